@@ -1,4 +1,9 @@
-"""Lower bounds that rule out nearly every cycle that cannot lighten the solution, and none that can."""
+"""Lower bounds that rule out nearly every cycle that cannot lighten the solution, and none that can.
+
+Pivots are given bits, 64 of about the same cost to a word, so a cycle's bit count in each word, times that
+word's least cost, is a tight bound. Pivots outside the solution may share a bit: where two of them cancel
+the bound only falls. So a long experiment needs no more blocks for them than a short one.
+"""
 
 from typing import Any
 
@@ -9,36 +14,47 @@ from qeccat_osd.elimination import ONE, SOURCE, TARGET
 from qeccat_osd.intrinsics import WORDS, load, store, weigh, xor
 
 _BITS = 64 * WORDS
+_SHARED_BITS = 4 * _BITS
 _DEAREST = 2**31 - 1
 
 
 @kernel
-def _arrange(lightest_first: Any, row_of: Any, costs: Any) -> Any:
-    """The rows of the solution's pivots, -1 up to a multiple of 64, then the others: heaviest first."""
+def _arrange(lightest_first: Any, row_of: Any, costs: Any) -> tuple[Any, Any, int]:
+    """The bit of each row's pivot, or -1; the least cost in each word; and the number of words, at the
+    front, that hold the solution's pivots. Both kinds of pivot come heaviest first.
+    """
     by_weight, pivots = np.empty(len(costs) + 1, np.int32), 0
     for index in range(len(lightest_first) - 1, -1, -1):
         row = by_weight[np.uint64(pivots)] = row_of[lightest_first[np.uint64(index)]]
         pivots += row >= 0
-    rows, size = np.empty(pivots + 65, np.int32), 0
+    gains = 0
+    for row in range(len(costs)):
+        gains += costs[row] < 0
+    gain_words, layers = (gains + 63) // 64, max((pivots - gains + _SHARED_BITS - 1) // _SHARED_BITS, 1)
+    words = gain_words + (pivots - gains + 64 * layers - 1) // (64 * layers)
+    bits, least = np.empty(len(costs), np.int32), np.empty((words + WORDS - 1) // WORDS * WORDS, np.int64)
+    bits[:], least[:] = -1, _DEAREST
+    gains, losses, word = 0, 0, gain_words
     for row in by_weight[:pivots]:
-        rows[size] = row
-        size += costs[row] < 0
-    while size % 64:
-        rows[size] = -1
-        size += 1
-    for row in by_weight[:pivots]:
-        rows[size] = row
-        size += costs[row] >= 0
-    return rows[:size]
+        if costs[row] < 0:
+            bit = gains
+            gains += 1
+        else:
+            bit = 64 * word + (losses & 63)
+            losses += 1
+            if losses == 64 * layers:
+                losses, word = 0, word + 1
+        bits[row], least[bit >> 6] = bit, min(least[bit >> 6], costs[row])
+    return bits, least, gain_words
 
 
 @kernel
-def _invert(additions: Any, rows: Any, table: Any) -> None:
-    """Fill a block for each detector: which of the pivots `rows` (-1 for none) it calls for."""
+def _invert(additions: Any, bits: Any, block: int, table: Any) -> None:
+    """For each detector, add up those `bits` of the pivots it calls for that lie in this block."""
     table[:] = 0
-    for bit, row in enumerate(rows):
-        if row >= 0:
-            table[WORDS * row + (bit >> 6)] = ONE << np.uint64(bit & 63)
+    for row, bit in enumerate(bits):
+        if bit // _BITS == block:
+            table[WORDS * row + (bit >> 6) % WORDS] = ONE << np.uint64(bit & 63)
     for index in range(len(additions) - 1, -1, -1):
         source, target = additions[np.uint64(index), SOURCE], additions[np.uint64(index), TARGET]
         store(table, source, xor(load(table, source), load(table, target)))
@@ -54,28 +70,24 @@ def shortlist(
     row_of: Any,
     spares: Any,
     bar: Any,
-) -> Any:
-    """Those of `spares`, which it overwrites, whose cycle could change the weight by less than `bar`.
+) -> tuple[Any, Any]:
+    """Those of `spares`, which it overwrites, whose cycle could change the weight by less than `bar`; and
+    for each, the least that the change could be.
 
-    Once the pivots are arranged, 64 neighbours cost about the same, so a bit count times their least cost is
-    a tight bound. After the solution's pivots the bound only rises, and most cycles drop out early.
+    After the solution's pivots the bound only rises, and most cycles drop out early.
     """
     starts, detectors = padded
-    rows, count = _arrange(lightest_first, row_of, costs), np.int64(len(spares))
-    bounds, least = np.empty(count, np.int64), np.empty(WORDS, np.int64)
+    bits, least, gain_words = _arrange(lightest_first, row_of, costs)
+    count = np.int64(len(spares))
+    bounds = np.empty(count, np.int64)
     for index in range(count):
         bounds[index] = weights[spares[index]]
     memory = np.empty(WORDS * (len(costs) + 2), np.uint64)
     table = memory[-(np.int64(memory.ctypes.data) // 8) % WORDS :]  # blocks start on cache lines
-    for first in range(0, len(rows), _BITS):
-        block = rows[first : first + _BITS]
-        _invert(additions, block, table)
-        least[:] = _DEAREST
-        for bit, row in enumerate(block):
-            if row >= 0:
-                least[bit >> 6] = min(least[bit >> 6], costs[row])
-        prices, nothing = load(least.view(np.uint64), 0), load(table, len(costs))
-        gains_ahead = first + _BITS < len(rows) and costs[rows[first + _BITS]] < 0
+    for block in range(len(least) // WORDS):
+        _invert(additions, bits, block, table)
+        prices, nothing = load(least.view(np.uint64), block), load(table, len(costs))
+        gains_ahead = WORDS * (block + 1) < gain_words
         cutoff = 1 << 62 if gains_ahead else bar
         kept = np.uint64(0)
         for index in range(count):
@@ -88,4 +100,4 @@ def shortlist(
         count = np.int64(kept)
         if count <= 64 and not gains_ahead:  # one replay prices them all
             break
-    return spares[:count]
+    return spares[:count], bounds[:count]

@@ -29,13 +29,17 @@ def descend(columns: Any, additions: Any, weights: Any, costs: Any, spares: Any,
         queue[index] = spares[queue[index]]
 
     words, changes, count = np.empty(len(costs), np.uint64), np.empty(64, np.int64), 0
+    touched = np.empty(len(costs), np.uint32)
     for first in range(0, helpful, 64):
         group = queue[first : min(first + 64, helpful)]
         cycles(columns, additions, group, words)
         for bit, fault in enumerate(group):
             changes[bit] = weights[fault]
+        size = 0
         for row in range(len(costs)):
             add_to_each(changes, 0, words[row], costs[row])
+            touched[size] = row
+            size += words[row] != 0
         flipped = np.uint64(0)
         while True:
             best = 0
@@ -44,7 +48,7 @@ def descend(columns: Any, additions: Any, weights: Any, costs: Any, spares: Any,
             gain, mask = -changes[best], ONE << np.uint64(best)
             if gain <= 0:
                 break
-            for row in range(len(costs)):
+            for row in touched[:size]:
                 if words[row] & mask:
                     costs[row] = -costs[row]
                     add_to_each(changes, 0, words[row], 2 * costs[row])

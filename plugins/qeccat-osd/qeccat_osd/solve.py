@@ -110,10 +110,10 @@ def solve(
                 if search == _SWEEP:
                     change, flipped = best_pair(columns, additions, weights, costs, flipped)
                     bar = np.int64(min(change + 1, 0))  # a single fault wins a tie with a pair
-                hopeful = _spanned_spares(padded, prints, row_of, whole_basis, spares)
-                hopeful = shortlist(padded, additions, weights, costs, lightest_first, row_of, hopeful, bar)
+                spanned = _spanned_spares(padded, prints, row_of, whole_basis, spares)
+                hopeful = shortlist(padded, additions, weights, costs, lightest_first, row_of, spanned, bar)
                 if search == _DESCENT:
-                    flipped = descend(columns, additions, weights, costs, hopeful, scratch)
+                    flipped = descend(columns, additions, weights, costs, hopeful[0], scratch)
                 else:
                     single = best_single(columns, additions, weights, costs, hopeful, posteriors[index], bar)
                     flipped = single if len(single) else flipped

@@ -112,12 +112,22 @@ def price(columns: Any, additions: Any, weights: Any, costs: Any, spares: Any) -
 
 @kernel
 def best_single(
-    columns: Any, additions: Any, weights: Any, costs: Any, spares: Any, posteriors: Any, bar: Any
+    columns: Any, additions: Any, weights: Any, costs: Any, hopeful: Any, posteriors: Any, bar: Any
 ) -> Any:
-    """The one of `spares` whose cycle leaves the least weight; none unless the change is below `bar`."""
-    least, best = bar, -1
-    for index, change in enumerate(price(columns, additions, weights, costs, spares)):
-        likelier = best >= 0 and posteriors[spares[index]] < posteriors[spares[best]]
-        if change < least or change == least and likelier:
-            least, best = change, index
-    return spares[best : best + 1] if best >= 0 else spares[:0]
+    """The spare whose cycle leaves the least weight; none unless the change is below `bar`.
+
+    `hopeful` holds spares and lower bounds on their changes; those that cannot match the best go unpriced.
+    """
+    spares, bounds = hopeful
+    group, best = np.empty(64, np.uint32), np.empty(1, np.uint32)
+    least, found, size = bar, 0, 0
+    for index, spare in enumerate(spares):
+        group[size] = spare
+        size += bounds[index] <= least
+        if size == 64 or index == len(spares) - 1:
+            for at, change in enumerate(price(columns, additions, weights, costs, group[:size])):
+                likelier = found == 1 and posteriors[group[at]] < posteriors[best[0]]
+                if change < least or change == least and likelier:
+                    least, found, best[0] = change, 1, group[at]
+            size = 0
+    return best[:found]

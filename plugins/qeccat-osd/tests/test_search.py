@@ -74,6 +74,7 @@ MODELS = {
     "dense": (random_model(4, 70, 170, degrees=(20, 40)), 8),
     "wide": (random_model(5, 40, 900, degrees=(1, 4), priors=(0.001, 0.1)), 10),
     "several blocks": (random_model(6, 1300, 3000, degrees=(1, 4), priors=(0.1, 0.45)), 3),
+    "shared bits": (random_model(13, 4600, 6000, degrees=(1, 4), priors=(0.05, 0.3)), 1),
 }
 
 
@@ -91,7 +92,7 @@ def test_the_lightest_candidate_wins_and_the_first_wins_a_tie(name, method, orde
         assert (answer == options[np.argmax(totals < totals.min() + 1e-9)]).all()
 
 
-@pytest.mark.parametrize("shape", [(30, 55), (1300, 2000)])
+@pytest.mark.parametrize("shape", [(30, 55), (1300, 2000), (3000, 5500)])
 def test_descent_does_at_least_as_well_as_any_single_cycle(shape):
     faults = random_model(7, *shape, degrees=(2, 4))  # so few faults that the descent sees them all
     weights, gains = np.log(1 / faults.priors - 1), []

@@ -11,13 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qeccat_core.jit import inline, kernel
-from qeccat_unionfind.heap import pop, push
 
 Bits = NDArray[np.uint8]
 Numbers = NDArray[np.int32]
 Nodes = Any  # an array of _NODE
 
 _FAR = 1 << 30
+_ROOT, _NEXT = 0, 1  # of a ticket
+_HEAD, _TAIL = 0, 1  # of a queue of tickets
 _NODE = np.dtype(
     [
         ("parent", np.int32),  # in the union-find forest; -1 outside every cluster
@@ -33,7 +34,7 @@ _NODE = np.dtype(
         ("odd", np.int32),
         ("first", np.int32),
         ("last", np.int32),
-        ("turn", np.int32),  # its place in the queue; an entry with another turn is stale
+        ("ticket", np.int32),  # with which it waits to grow; any other ticket that names it is stale
     ]
 )
 
@@ -51,7 +52,8 @@ def decode_shots(
     for node in range(boundary + 1):
         nodes[node]["parent"] = -1
     members = np.empty(boundary + 1, np.int32)
-    queue = np.empty((boundary + 1, 2), np.int64)
+    tickets, queues = np.empty((boundary, 2), np.int32), np.empty((boundary + 1, 2), np.int32)
+    queues[:] = -1
     frontier = np.empty((len(arcs), 2), np.int32)
     for shot in range(len(detections)):
         fired = 0
@@ -60,7 +62,7 @@ def decode_shots(
             fired += detections[shot, detector]
         if fired == 0:
             continue
-        count = _grow(starts, arcs, nodes, members, fired, queue, frontier)
+        count = _grow(starts, arcs, nodes, members, fired, tickets, queues, frontier)
         if count < 0:
             return shot
         for member in range(count):
@@ -85,22 +87,29 @@ def _grow(
     nodes: Nodes,
     members: Numbers,
     fired: int,
-    queue: NDArray[np.int64],
+    tickets: Numbers,
+    queues: Numbers,
     frontier: Numbers,
 ) -> int:
-    """Grow clusters from the first `fired` members until none is odd; return the new count, or -1."""
+    """Grow clusters from the first `fired` members until none is odd; return the new count, or -1.
+
+    Odd clusters wait in one queue for each size. They never shrink, so the queues are emptied in order.
+    """
     boundary = len(nodes) - 1
     _start_cluster(nodes[boundary], boundary, 0)
     nodes[boundary]["size"] = _FAR  # so that it stays the root of whatever joins it
-    for turn in range(fired):
-        _start_cluster(nodes[members[turn]], members[turn], 1)
-        nodes[members[turn]]["turn"] = turn
-        queue[turn, 0], queue[turn, 1] = (1 << 32) + turn, members[turn]  # sorted, and so a heap
-    count = waiting = turns = fired
+    for ticket in range(fired):
+        _start_cluster(nodes[members[ticket]], members[ticket], 1)
+        _enqueue(nodes, tickets, queues, members[ticket], ticket)
+    count = waiting = fired
+    size = 1
     while waiting:
-        key, root = pop(queue, waiting)
+        while queues[size, _HEAD] < 0:
+            size += 1
+        ticket = queues[size, _HEAD]
+        root, queues[size, _HEAD] = tickets[ticket, _ROOT], tickets[ticket, _NEXT]
         waiting -= 1
-        if nodes[root]["turn"] != key & 0xFFFFFFFF:
+        if nodes[root]["ticket"] != ticket:
             continue
         leaving, step = _survey(starts, arcs, nodes, root, frontier)
         if leaving == 0:
@@ -124,11 +133,20 @@ def _grow(
                 _toggle_arc(nodes[near], far, arcs[arc, 2], 1)
                 _toggle_arc(nodes[far], near, arcs[arc, 2], 1)
         if nodes[root]["odd"] and root != boundary:
-            nodes[root]["turn"] = turns
-            push(queue, waiting, (nodes[root]["size"] << 32) + turns, root)
+            _enqueue(nodes, tickets, queues, root, ticket)
             waiting += 1
-            turns += 1
     return count
+
+
+@inline
+def _enqueue(nodes: Nodes, tickets: Numbers, queues: Numbers, root: int, ticket: int) -> None:
+    size = nodes[root]["size"]
+    nodes[root]["ticket"], tickets[ticket, _ROOT], tickets[ticket, _NEXT] = ticket, root, -1
+    if queues[size, _HEAD] < 0:
+        queues[size, _HEAD] = ticket
+    else:
+        tickets[queues[size, _TAIL], _NEXT] = ticket
+    queues[size, _TAIL] = ticket
 
 
 @inline
@@ -168,7 +186,7 @@ def _gap(nodes: Nodes, near: int, far: int, length: int) -> int:
 def _start_cluster(record: Any, node: int, fired: int) -> None:
     record["parent"] = record["first"] = record["last"] = node
     record["radius"] = record["degree"] = record["neighbours"] = record["links"] = 0
-    record["following"] = record["turn"] = -1
+    record["following"] = record["ticket"] = -1
     record["fired"] = record["odd"] = fired
     record["size"] = 1
 
@@ -198,5 +216,5 @@ def _unite(nodes: Nodes, root: int, other: int) -> int:
     large["odd"] ^= small["odd"]
     nodes[large["last"]]["following"] = small["first"]
     large["last"] = small["last"]
-    large["turn"] = small["turn"] = -1
+    large["ticket"] = small["ticket"] = -1
     return root

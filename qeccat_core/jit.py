@@ -1,6 +1,9 @@
 """The decorator behind every numba kernel. Importing this module loads numba."""
 
-from collections.abc import Callable
+import contextlib
+import hashlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,8 +15,22 @@ __all__ = ["inline", "kernel", "popcount", "trailing_zeros"]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+def _digest(paths: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        with contextlib.suppress(OSError):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
 class _ForgivingCache(FunctionCache):
     """A damaged or unwritable cache costs a compilation, never the run."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # numba watches the kernel's own file alone, but the cached code holds every kernel that it calls.
+        callees = [*sorted(Path(function.__code__.co_filename).parent.glob("*.py")), Path(__file__)]
+        self._cache_file._source_stamp = self._cache_file._source_stamp, _digest(callees)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
@@ -31,7 +48,10 @@ class _ForgivingCache(FunctionCache):
 
 
 def kernel(function: F) -> F:
-    """Compile `function` on first use, and cache it on disk wherever numba can write."""
+    """Compile `function` on first use, and cache it on disk wherever numba can write.
+
+    A change to any module in the same folder makes the cache stale.
+    """
     compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
     if hasattr(compiled, "_cache"):  # absent under NUMBA_DISABLE_JIT
         try:

@@ -6,7 +6,12 @@ The public names are those below, and the modules `gf2`, `jit`, `limits`, `termi
 from qeccat_core import limits, terminal
 from qeccat_core.analysis.fits import Fit, Prediction
 from qeccat_core.analysis.rates import binomial_interval, per_cycle_per_logical
-from qeccat_core.cli.arguments import add_component_arguments, component_from_arguments
+from qeccat_core.cli.arguments import (
+    add_component_arguments,
+    add_override_arguments,
+    component_from_arguments,
+    overrides_from_arguments,
+)
 from qeccat_core.codes.circuit import Operation, syndrome_round
 from qeccat_core.codes.paulis import Paulis
 from qeccat_core.codes.schedule import Schedule
@@ -19,6 +24,7 @@ from qeccat_core.errors import (
     InputError,
     RunError,
     SettingError,
+    about_setting,
     listing,
     located,
     show,
@@ -103,7 +109,9 @@ __all__ = [
     "StabilizerCode",
     "TWO_QUBIT_PAULIS",
     "Task",
+    "about_setting",
     "add_component_arguments",
+    "add_override_arguments",
     "binomial_interval",
     "component_from_arguments",
     "configure",
@@ -115,6 +123,7 @@ __all__ = [
     "listing",
     "located",
     "memory_points",
+    "overrides_from_arguments",
     "parse_assignment",
     "per_cycle_per_logical",
     "read_bytes",

@@ -40,6 +40,15 @@ def located(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@contextmanager
+def about_setting(key: str, value: Any) -> Iterator[None]:
+    """Make any InputError raised inside the reason why this setting is wrong."""
+    try:
+        yield
+    except InputError as error:
+        raise SettingError(key, value, str(error)) from None
+
+
 def show(value: Any, width: int = 60) -> str:
     """A value as the user would have typed it, cut short."""
     if isinstance(value, bool):

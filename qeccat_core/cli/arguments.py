@@ -1,9 +1,10 @@
-"""NAME [KEY=VALUE ...]: how a command names a component."""
+"""Arguments that commands share: NAME [KEY=VALUE ...] for a component, and --set for an experiment."""
 
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
-from qeccat_core.errors import InputError
-from qeccat_core.experiments.syntax import parse_settings
+from qeccat_core.errors import InputError, located
+from qeccat_core.experiments.syntax import parse_assignment, parse_settings
 from qeccat_core.plugins.components import Configured, configure
 
 
@@ -19,3 +20,13 @@ def component_from_arguments(arguments: Namespace, kind: str = "code") -> Config
     if "name" in settings:
         raise InputError("the name comes first, without name=")
     return configure(kind, {"name": arguments.name, **settings})
+
+
+def add_override_arguments(parser: ArgumentParser) -> None:
+    text = "change a setting, as in memory.max_shots=1e5"
+    parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help=text)
+
+
+def overrides_from_arguments(arguments: Namespace) -> dict[str, Any]:
+    with located("--set"):
+        return dict(map(parse_assignment, arguments.set))

@@ -9,10 +9,14 @@ from numpy.typing import NDArray
 
 from qeccat_core import terminal
 from qeccat_core.cli import what_to_install
-from qeccat_core.cli.arguments import add_component_arguments, component_from_arguments
-from qeccat_core.errors import listing, located
+from qeccat_core.cli.arguments import (
+    add_component_arguments,
+    add_override_arguments,
+    component_from_arguments,
+    overrides_from_arguments,
+)
+from qeccat_core.errors import listing
 from qeccat_core.experiments.run import run
-from qeccat_core.experiments.syntax import parse_assignment
 from qeccat_core.files import to_json
 from qeccat_core.plugins.describe import describe, summary
 from qeccat_core.plugins.registry import registry
@@ -29,23 +33,15 @@ class RunCommand:
         parser.add_argument("file", metavar="FILE", help="a TOML experiment")
         parser.add_argument("--out", metavar="DIR", help="the folder for results (default: results/FILE)")
         parser.add_argument("--workers", metavar="N", type=int, help="processes (default: every core)")
-        parser.add_argument(
-            "--set",
-            metavar="KEY=VALUE",
-            action="append",
-            default=[],
-            help="change a setting, as in memory.max_shots=1e5",
-        )
+        add_override_arguments(parser)
         parser.add_argument("--scheduler", metavar="ADDRESS", help="run the batches on a cluster")
 
     def run(self, arguments: Namespace) -> None:
-        with located("--set"):
-            overrides = dict(map(parse_assignment, arguments.set))
         run(
             arguments.file,
             out=arguments.out,
             workers=arguments.workers,
-            overrides=overrides,
+            overrides=overrides_from_arguments(arguments),
             scheduler=arguments.scheduler,
             show=True,
         )

@@ -77,10 +77,8 @@ class LiftedProduct:
 
 def _factors(source: _Published | LiftedProduct) -> tuple[BaseMatrix, BaseMatrix]:
     def parse(key: str) -> BaseMatrix:
-        try:
+        with qc.about_setting(key, getattr(source, key)):
             return parse_base(getattr(source, key), source.lift or 1)
-        except qc.InputError as error:
-            raise qc.SettingError(key, getattr(source, key), str(error)) from None
 
     first = parse("base")
     return first, first if source.second_base is None else parse("second_base")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import qeccat_core as qc
-from qeccat_bb import translations
+from qeccat_product import Factor, block_product, require_product_size
 
 
 class BaseMatrix:
@@ -23,13 +23,11 @@ class BaseMatrix:
 
     def binary(self, before: int = 1, after: int = 1) -> qc.BinaryMatrix:
         """I_before (x) this (x) I_after, with each x^e a circulant whose row i has its one at i + e."""
-        outer, inner, site = (axis[..., None] for axis in np.ogrid[:before, :after, : self.lift])
-        (height, width), (row, column, exponent) = self.shape, self.terms.T
-        return qc.BinaryMatrix.from_entries(
-            ((outer * height + row) * after + inner) * self.lift + site,
-            ((outer * width + column) * after + inner) * self.lift + (site + exponent) % self.lift,
-            (before * height * after * self.lift, before * width * after * self.lift),
-        )
+        return self._factor().matrix(before, after)
+
+    def _factor(self) -> Factor:
+        rows, columns, exponents = self.terms.T
+        return Factor(self.shape, rows, columns, (exponents[:, None] + np.arange(self.lift)) % self.lift)
 
 
 def lifted_product(
@@ -41,14 +39,13 @@ def lifted_product(
     """
     if first.lift != second.lift:
         raise qc.InputError(f"the two factors need one lift, but have {first.lift} and {second.lift}")
-    (m1, n1), (m2, n2), lift = first.shape, second.shape, first.lift
-    blocks, entries = n1 * n2 + m1 * m2, len(first.terms) * (n2 + m2) + len(second.terms) * (n1 + m1)
-    qc.limits.require_code_size(lift * blocks, lift * (m1 * n2 + n1 * m2), lift * entries)
-    code = qc.StabilizerCode.css(
-        qc.BinaryMatrix.hstack([first.binary(after=n2), second.T.binary(before=m1)]),
-        qc.BinaryMatrix.hstack([second.binary(before=n1), first.T.binary(after=m2)]),
-        symmetries=translations([lift], blocks),
+    lift = first.lift
+    require_product_size((*first.shape, len(first.terms)), (*second.shape, len(second.terms)), lift)
+    return block_product(
+        first._factor(),
+        second._factor(),
+        site_symmetries=[np.roll(np.arange(lift), -1)] if lift > 1 else [],
+        bias_tailored=bias_tailored,
         factors=(first.binary(), second.binary()) if lift == 1 and not bias_tailored else None,
         **known,
     )
-    return code.hadamard(np.arange(lift * n1 * n2, code.n)) if bias_tailored else code

@@ -53,6 +53,18 @@ def test_random_products_commute_and_have_at_least_the_counted_k():
         assert code.k >= lift * (n1 + 1 - m1) * (n2 + 1 - m2)
 
 
+def test_a_product_of_circulants_is_as_written_out():
+    x = np.roll(np.eye(5, dtype=int), 1, axis=1)
+    one, zero, a, b = x @ x.T, 0 * x, np.eye(5) + x, x @ x
+    code = build(lift=5, base="1+x 0", second_base="2 - 0")
+    top = [[a, zero, zero, one, zero, zero, b.T], [zero, a, zero, zero, one, zero, zero]]
+    assert np.array_equal(code.x_checks, np.block([*top, [zero, zero, a, zero, zero, one, one]]))
+    assert np.array_equal(
+        code.z_checks,
+        np.block([[b, zero, one, zero, zero, zero, a.T], [zero, zero, zero, b, zero, one, one]]),
+    )
+
+
 def test_tailoring_shows_phase_flips_copies_of_the_first_factor():
     first = parse_base("0 1 3; 2 - 0", 5)
     code = lifted_product(first, parse_base("0 4", 5), bias_tailored=True)

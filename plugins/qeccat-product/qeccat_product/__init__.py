@@ -2,10 +2,11 @@
 
 import qeccat_core as qc
 from qeccat_product.balanced import BalancedProduct
+from qeccat_product.blocks import Factor, block_product, require_product_size
 from qeccat_product.bundle import FibreBundle
 from qeccat_product.hypergraph import Expander, HypergraphProduct, hypergraph_product
 
-__all__ = ["hypergraph_product"]
+__all__ = ["Factor", "block_product", "hypergraph_product", "require_product_size"]
 
 
 @qc.hookimpl

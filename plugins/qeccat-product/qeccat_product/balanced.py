@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qeccat_core as qc
-from qeccat_product import blocks
+from qeccat_product.blocks import Factor, block_product, require_product_size
 from qeccat_product.groups import Group
 
 T = TypeVar("T")
@@ -63,24 +63,22 @@ class BalancedProduct:
                 "subgroup", lambda words: group.span(map(group.element, words.split(",")))
             )
         size = group.order**2 // len(subgroup)
-        blocks.require_size((*shape1, len(terms1)), (*shape2, len(terms2)), size)
+        require_product_size((*shape1, len(terms1)), (*shape2, len(terms2)), size)
         pairs = _Pairs(group, subgroup)
         commuting = [
             *pairs.left(group.centraliser(terms1[:, 2])),
             *pairs.right(group.centraliser(terms2[:, 2])),
         ]
-        return blocks.product(
-            blocks.Factor(shape1, terms1[:, 0], terms1[:, 1], pairs.left(terms1[:, 2])),
-            blocks.Factor(shape2, terms2[:, 0], terms2[:, 1], pairs.right(terms2[:, 2])),
+        return block_product(
+            Factor(shape1, terms1[:, 0], terms1[:, 1], pairs.left(terms1[:, 2])),
+            Factor(shape2, terms2[:, 0], terms2[:, 1], pairs.right(terms2[:, 2])),
             site_symmetries={move.tobytes(): move for move in commuting}.values(),
             facts={"group_order": group.order, "divided_by": len(subgroup)},
         )
 
     def _parsed(self, key: str, parse: Callable[[Any], T]) -> T:
-        try:
+        with qc.about_setting(key, getattr(self, key)):
             return parse(getattr(self, key))
-        except qc.InputError as error:
-            raise qc.SettingError(key, getattr(self, key), str(error)) from None
 
 
 class _Pairs:

@@ -7,7 +7,7 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_classical import ClassicalFamily
-from qeccat_product import blocks
+from qeccat_product.blocks import Factor, block_product, require_product_size
 
 
 @attrs.frozen(kw_only=True)
@@ -34,13 +34,13 @@ class FibreBundle:
 
     def build(self) -> qc.StabilizerCode:
         base = self.base.build().checks
-        blocks.require_size((*base.shape, base.nnz), (1, 1, 2), self.fibre)
+        require_product_size((*base.shape, base.nnz), (1, 1, 2), self.fibre)
         ring = np.arange(self.fibre)
         turn = np.roll(ring, -1)
         moves = (np.array(self._twists(base.nnz), int)[:, None] + ring) % self.fibre
-        return blocks.product(
-            blocks.Factor(base.shape, *base.entries(), moves),
-            blocks.Factor((1, 1), np.zeros(2, int), np.zeros(2, int), np.array([ring, turn])),
+        return block_product(
+            Factor(base.shape, *base.entries(), moves),
+            Factor((1, 1), np.zeros(2, int), np.zeros(2, int), np.array([ring, turn])),
             site_symmetries=[turn],
         )
 

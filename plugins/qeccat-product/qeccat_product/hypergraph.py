@@ -7,7 +7,7 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_classical import ClassicalCode, ClassicalFamily, RandomLdpc
-from qeccat_product import blocks
+from qeccat_product.blocks import Factor, block_product, require_product_size
 
 _TAILORED = "put a Hadamard on the second block of qubits, so that phase flips see the classical factors"
 
@@ -20,12 +20,10 @@ def hypergraph_product(first: Any, second: Any = None, *, bias_tailored: bool = 
         if each is not None
     ]
     a, b = codes[0].checks, codes[-1].checks
-    blocks.require_size((*a.shape, a.nnz), (*b.shape, b.nnz), 1)
-    factors = [blocks.Factor(each.shape, *each.entries(), np.zeros((each.nnz, 1), int)) for each in (a, b)]
-    code = blocks.product(*factors, distance=_distance(codes), factors=None if bias_tailored else (a, b))
-    if not bias_tailored:
-        return code
-    return code.hadamard(np.arange(a.shape[1] * b.shape[1], code.n))
+    require_product_size((*a.shape, a.nnz), (*b.shape, b.nnz), 1)
+    factors = [Factor(each.shape, *each.entries(), np.zeros((each.nnz, 1), int)) for each in (a, b)]
+    hint = None if bias_tailored else (a, b)
+    return block_product(*factors, bias_tailored=bias_tailored, distance=_distance(codes), factors=hint)
 
 
 def _distance(codes: list[ClassicalCode]) -> int | None:
@@ -75,7 +73,7 @@ class Expander:
         graph = self._graph()
         edges = graph.bits * graph.bit_degree
         size = edges // graph.check_degree, graph.bits, edges
-        blocks.require_size(size, size, 1)
+        require_product_size(size, size, 1)
 
     def _graph(self) -> RandomLdpc:
         return RandomLdpc(**{key: getattr(self, key) for key in attrs.fields_dict(RandomLdpc)})

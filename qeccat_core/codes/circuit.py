@@ -26,14 +26,9 @@ class Operation:
 Step = tuple[Operation, ...]
 
 
-def is_z_check(code: StabilizerCode) -> NDArray[np.bool_]:
-    """Which checks have a target ancilla in |0>. All the others have a control ancilla in |+>."""
-    return (code.checks.x.row_weights == 0) & (code.checks.z.row_weights > 0)
-
-
 def syndrome_round(code: StabilizerCode, *, idle_between_layers: bool = False) -> tuple[Step, ...]:
     """Prepare the ancillas, run the layers of gates, measure. A qubit with nothing to do in a step idles."""
-    n, schedule, z_check = code.n, code.schedule, is_z_check(code)
+    n, schedule, z_check = code.n, code.schedule, code.is_z_check
     visits = schedule.visits
     rows, qubits, paulis = code.checks.entries()
     nobody = np.zeros(len(visits), bool)

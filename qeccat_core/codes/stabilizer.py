@@ -108,6 +108,11 @@ class StabilizerCode:
         """Whether the code has X checks alone, and so cannot see a bit flip."""
         return self.checks.z.nnz == 0
 
+    @property
+    def is_z_check(self) -> NDArray[np.bool_]:
+        """Which checks are all Z, and so have a target ancilla in |0>; the others have a control in |+>."""
+        return (self.checks.x.row_weights == 0) & (self.checks.z.row_weights > 0)
+
     @cached_property
     def x_checks(self) -> BinaryMatrix:
         """The X checks of a CSS code, which detect phase flips."""

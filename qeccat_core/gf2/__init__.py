@@ -76,8 +76,9 @@ class BitMatrix:
         return out
 
     def __eq__(self, other: object) -> bool:
-        same_shape = isinstance(other, BitMatrix) and self.shape == other.shape
-        return same_shape and isinstance(other, BitMatrix) and np.array_equal(self.words, other.words)
+        if not isinstance(other, BitMatrix):
+            return False
+        return self.shape == other.shape and np.array_equal(self.words, other.words)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         return self.toarray().astype(dtype or np.uint8, copy=False)

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from qeccat_core.codes.circuit import is_z_check
 from qeccat_core.decoding.compiled import Bits
 from qeccat_core.decoding.faults import FaultModel
 from qeccat_core.errors import InputError
@@ -69,9 +68,7 @@ def _exclusive_faults(memory: Memory) -> FaultModel:
         observables = BinaryMatrix.hstack(
             [observables, BinaryMatrix.zeros(len(memory.observables), outcomes.shape[1])]
         )
-        flips = memory.channels.measure
-        per_check = np.where(is_z_check(memory.code)[memory.watched], flips.z_basis, flips.x_basis)
-        priors = np.concatenate([priors, np.tile(per_check, rounds)])
+        priors = np.concatenate([priors, np.tile(memory.misread[memory.watched], rounds)])
     return FaultModel(checks, observables, priors, times=memory.times)
 
 

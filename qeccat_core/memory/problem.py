@@ -15,7 +15,7 @@ from qeccat_core.decoding.compiled import Bits, CompiledDecoder
 from qeccat_core.decoding.faults import FaultModel
 from qeccat_core.decoding.graph import with_pieces
 from qeccat_core.errors import InputError, SettingError
-from qeccat_core.noise import LEVELS, Channels
+from qeccat_core.noise import LEVELS, Channels, Flips
 from qeccat_core.plugins.settings import setting
 from qeccat_core.protocols import Decoder, NoiseModel
 
@@ -64,6 +64,12 @@ class Memory:
     def steps(self) -> tuple[Step, ...]:
         """One round of the circuit."""
         return syndrome_round(self.code, idle_between_layers=self.channels.idle_between_layers)
+
+    @cached_property
+    def misread(self) -> NDArray[np.float64]:
+        """For each check, the chance that its outcome is flipped in a noisy round."""
+        flips = Flips() if self.level == "code-capacity" else self.channels.measure
+        return np.where(self.code.is_z_check, flips.z_basis, flips.x_basis)
 
     @cached_property
     def observables(self) -> Paulis:

@@ -49,7 +49,7 @@ def dispatch(
             active.remove(entry)
             pool.release(entry.task)
             yield entry
-        if len(futures) < pool.capacity:
+        if len(futures) < pool.capacity or not active:
             if any(feed(entry) or entry.plan.done for entry in active if not entry.under_way):
                 continue
             if (fresh := next(waiting, None)) is not None:
@@ -57,17 +57,14 @@ def dispatch(
                 continue
             if any(feed(entry) or entry.plan.done for entry in sorted(active, key=lambda e: e.under_way)):
                 continue
-        if not active and (len(futures) < pool.capacity or (fresh := next(waiting, None)) is None):
+        if not active:
             return
-        if not active and fresh is not None:
-            active.append(fresh)
         if not futures:
             raise RunError("a method is not done, but has no more batches to run")
         on_progress(active)
         finished = wait(futures, timeout=1.0, return_when=FIRST_COMPLETED).done
-        for future in sorted(
-            finished, key=lambda future: future.exception() is not None
-        ):  # keep the good first
+        # A failed batch raises, so the good ones are logged first.
+        for future in sorted(finished, key=lambda future: future.exception() is not None):
             entry, batch = futures.pop(future)
             entry.under_way -= 1
             result = log.add(entry.task.key, batch.key, future.result())

@@ -69,10 +69,8 @@ class BivariateBicycle:
 
     def _terms(self, key: str, orders: tuple[int, int]) -> list[Monomial]:
         text = getattr(_PRESETS[self.preset] if self.preset else self, key)
-        try:
+        with qc.about_setting(key, text):
             terms = _parse(text, orders)
-        except qc.InputError as error:
-            raise qc.SettingError(key, text, str(error)) from None
         if "y" in text.lower() and not (self.preset or self.m):
             raise qc.SettingError(key, text, "y has no period; give m")
         if not terms:

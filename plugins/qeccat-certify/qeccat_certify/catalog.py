@@ -9,10 +9,9 @@ from typing import Any
 import attrs
 
 import qeccat_core as qc
+from qeccat_certify.certificate import certify
+from qeccat_certify.report import verify
 from qeccat_distance import distance
-
-from .certificate import certify
-from .report import verify
 
 SECONDS = 600  # for each search and each verification; a recipe's `until` ends them long before
 
@@ -43,9 +42,7 @@ def rebuild(
     )
     document = certify(code, path, bounds=bounds, origin=configured.table)
     report = verify(path, seconds=SECONDS, progress=lambda text: say(f"verifying, {text}"))
-    surface_qubits = code.k * (
-        2 * bounds.lower**2 - 1
-    )  # rotated patches with ancillas, at the proved distance
+    surface_qubits = code.k * (2 * bounds.lower**2 - 1)  # rotated patches with their ancillas
     return {
         "name": recipe.name,
         "code": configured.table,

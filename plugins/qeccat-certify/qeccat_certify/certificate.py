@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 import qeccat_core as qc
+from qeccat_certify.document import FORMAT
 from qeccat_distance import Bounds, distance
-
-from .document import FORMAT
 
 
 def require_writable(path: Path) -> None:
@@ -39,7 +38,7 @@ def certify(
     origin: the code's table (`name` and settings), or any note of where it came from.
     curves: from `read_curves`.
     """
-    from . import store
+    from qeccat_certify import store
 
     path = Path(path)
     require_writable(path)

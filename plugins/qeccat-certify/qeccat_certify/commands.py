@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import qeccat_core as qc
+from qeccat_certify.catalog import Recipe, rebuild, recipes
+from qeccat_certify.certificate import certify, require_writable
+from qeccat_certify.curves import read_curves
+from qeccat_certify.report import DEFAULT_SECONDS, FAILED, NOT_RECHECKED, VERIFIED, verify
 from qeccat_distance import add_search_arguments, distance_from_arguments
-
-from .catalog import Recipe, rebuild, recipes
-from .certificate import certify, require_writable
-from .curves import read_curves
-from .report import DEFAULT_SECONDS, FAILED, NOT_RECHECKED, VERIFIED, verify
 
 VERDICTS = {
     VERIFIED: "verified, apart from what is listed as not rechecked",

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import qeccat_core as qc
-
-from .document import require
+from qeccat_certify.document import require
 
 SHARED = ("code", "decoder", "simulator", "method", "level", "basis", "joint")  # by the points of one curve
 MEASURED = (

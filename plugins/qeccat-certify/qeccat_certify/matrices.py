@@ -3,10 +3,9 @@
 import numpy as np
 
 import qeccat_core as qc
-
-from .recheck.algebra import Ones, Operators
-from .recheck.problems import Code
-from .store import Arrays
+from qeccat_certify.recheck.algebra import Ones, Operators
+from qeccat_certify.recheck.problems import Code
+from qeccat_certify.store import Arrays
 
 MAX_QUBITS = 40_000
 MAX_ROWS = 80_000

@@ -48,6 +48,6 @@ def verify(
     """
     if not isinstance(seconds, int | float) or not seconds >= 0:
         raise qc.SettingError("seconds", seconds, "it must be a number, 0 or more")
-    from .verification import check
+    from qeccat_certify.verification import check
 
     return check(Path(path), seconds, progress)

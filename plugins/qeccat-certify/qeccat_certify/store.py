@@ -35,9 +35,8 @@ def write(path: Path, arrays: Arrays) -> None:
     if (numbers := sum(array.size for array in arrays.values())) > MAX_NUMBERS:
         raise qc.InputError(f"the code needs {numbers:,} numbers, but a certificate holds {MAX_NUMBERS:,}")
     content = io.BytesIO()
-    with h5py.File(
-        content, "w", libver=("v108", "v108")
-    ) as file:  # the oldest layout with checksummed headers
+    # The oldest layout with checksummed headers.
+    with h5py.File(content, "w", libver=("v108", "v108")) as file:
         for name, array in arrays.items():
             packing = (
                 {"compression": "gzip", "compression_opts": 1, "shuffle": True} if array.size > 1000 else {}
@@ -61,9 +60,7 @@ def read(path: Path) -> Arrays:
                 return {name: dataset[...].astype(np.int64) for name, dataset in datasets.items()}
         except qc.InputError:
             raise
-        except (
-            Exception
-        ) as error:  # h5py reports damage as OSError, KeyError, RuntimeError, OverflowError and more
+        except Exception as error:  # h5py reports damage as OSError, KeyError, RuntimeError and more
             reason = " ".join(str(error).split())[:120]
             raise qc.InputError(f"is damaged, or is not an HDF5 file ({reason}); get a fresh copy") from None
 

@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 import qeccat_core as qc
-
-from . import store
-from .document import CERTIFICATE, brief, read_certificate
-from .matrices import Malformed, load_code
-from .recheck.algebra import Clock, Ones, Operators, OutOfTime, anticommuting, echelon
-from .recheck.bound import prove
-from .recheck.problems import Code
-from .report import AGAINST, CLAIMS, FAILED, NOT_RECHECKED, VERIFIED, Finding, Report
+from qeccat_certify import store
+from qeccat_certify.document import CERTIFICATE, brief, read_certificate
+from qeccat_certify.matrices import Malformed, load_code
+from qeccat_certify.recheck.algebra import Clock, Ones, Operators, OutOfTime, anticommuting, echelon
+from qeccat_certify.recheck.bound import prove
+from qeccat_certify.recheck.problems import Code
+from qeccat_certify.report import AGAINST, CLAIMS, FAILED, NOT_RECHECKED, VERIFIED, Finding, Report
 
 Document = dict[str, Any]
 Outcome = tuple[str, str]  # a status, and the reason for it

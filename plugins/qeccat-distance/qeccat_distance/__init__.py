@@ -1,9 +1,8 @@
 """Proved lower bounds, and upper bounds with a witness, on the distance of a stabilizer code."""
 
 import qeccat_core as qc
-
-from .bounds import METHODS, Bounds, distance, quick_distance
-from .command import DistanceCommand, add_search_arguments, distance_from_arguments
+from qeccat_distance.bounds import METHODS, Bounds, distance, quick_distance
+from qeccat_distance.command import DistanceCommand, add_search_arguments, distance_from_arguments
 
 __all__ = ["METHODS", "Bounds", "add_search_arguments", "distance", "distance_from_arguments"]
 

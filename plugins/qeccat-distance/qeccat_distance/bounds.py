@@ -14,7 +14,7 @@ import numpy as np
 import qeccat_core as qc
 
 if TYPE_CHECKING:
-    from .sector import Sector
+    from qeccat_distance.sector import Sector
 
 ERRORS = {"any": "any error", "x": "bit flips (X errors)", "z": "phase flips (Z errors)"}
 METHODS = ("product", "cycles", "clusters", "information-sets", "integer-program", "minors", "random")
@@ -86,8 +86,8 @@ def distance(
             "the code has no logical qubit (k = 0), so it has no distance; remove some checks"
         )
 
-    from .search import narrow
-    from .split import split
+    from qeccat_distance.search import narrow
+    from qeccat_distance.split import split
 
     sectors, reported = split(code, errors, "product" in methods), -math.inf
     with closing(narrow(sectors, methods, seed, deadline, until or (code.n, 0))) as steps:
@@ -105,8 +105,8 @@ def quick_distance(code: qc.StabilizerCode) -> int | None:
     """The distance, if a fixed amount of work proves it: the answer is the same on any machine."""
     if code.k == 0:
         return None
-    from .search import narrow
-    from .split import split
+    from qeccat_distance.search import narrow
+    from qeccat_distance.split import split
 
     sectors = split(code, usual_errors(code), use_product=True)
     for work in accumulate(narrow(sectors, DEFAULT_METHODS, 0, math.inf, (code.n, 0))):

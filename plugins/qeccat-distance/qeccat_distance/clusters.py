@@ -5,8 +5,8 @@ from collections.abc import Generator
 
 import numpy as np
 
-from .cluster_kernel import EXHAUSTED, FOUND, Graph, Stack, grow
-from .sector import SLICE, Sector
+from qeccat_distance.cluster_kernel import EXHAUSTED, FOUND, Graph, Stack, grow
+from qeccat_distance.sector import SLICE, Sector
 
 STEP = 3  # nanoseconds for one of the kernel's steps
 FIRST_USE = 5e6  # added to the cost, so that a code that is easy for another method never compiles the kernel

@@ -4,8 +4,7 @@ import textwrap
 from argparse import ArgumentParser, Namespace
 
 import qeccat_core as qc
-
-from .bounds import DEFAULT_SECONDS, ERRORS, METHODS, Bounds, distance, usual_errors
+from qeccat_distance.bounds import DEFAULT_SECONDS, ERRORS, METHODS, Bounds, distance, usual_errors
 
 
 def add_search_arguments(parser: ArgumentParser) -> None:

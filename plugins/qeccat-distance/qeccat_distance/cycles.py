@@ -8,7 +8,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from .sector import Sector
+from qeccat_distance.sector import Sector
 
 
 class Cycles:

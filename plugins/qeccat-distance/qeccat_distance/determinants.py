@@ -11,7 +11,7 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from .sector import Array, Sector
+from qeccat_distance.sector import Array, Sector
 
 METHOD = "circulant minors"
 MAX_ROWS = 6

@@ -10,9 +10,8 @@ from collections.abc import Generator
 import numpy as np
 
 from qeccat_core.gf2 import BitMatrix
-
-from .sector import SLICE, Array, Sector, unpack
-from .word_kernels import lightest_sum
+from qeccat_distance.sector import SLICE, Array, Sector, unpack
+from qeccat_distance.word_kernels import lightest_sum
 
 MAX_COLUMNS = 6000
 MAX_SETS = 64

@@ -10,7 +10,7 @@ from collections.abc import Generator
 import highspy
 import numpy as np
 
-from .sector import Array, Sector, unpack
+from qeccat_distance.sector import Array, Sector, unpack
 
 MAX_FAULTS = 3000
 POLL = 0.02  # seconds

@@ -13,9 +13,8 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_core.gf2 import BitMatrix
-
-from .sector import SLICE, Array, Sector, orbits, unpack
-from .word_kernels import walk
+from qeccat_distance.sector import SLICE, Array, Sector, orbits, unpack
+from qeccat_distance.word_kernels import walk
 
 METHOD = "random information sets"
 MAX_COLUMNS = 12_000

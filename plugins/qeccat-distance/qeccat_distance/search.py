@@ -9,12 +9,12 @@ from typing import Protocol
 
 import numpy as np
 
-from .clusters import Clusters
-from .cycles import Cycles
-from .determinants import offer_minors
-from .information_sets import MAX_COLUMNS, InformationSets
-from .random_sets import offer_random
-from .sector import Sector
+from qeccat_distance.clusters import Clusters
+from qeccat_distance.cycles import Cycles
+from qeccat_distance.determinants import offer_minors
+from qeccat_distance.information_sets import MAX_COLUMNS, InformationSets
+from qeccat_distance.random_sets import offer_random
+from qeccat_distance.sector import Sector
 
 HEAD_START = 3e7  # nanoseconds of proof before any random search, so that small codes never compile one
 SMALL = 1000  # faults
@@ -35,7 +35,7 @@ def _provers(sector: Sector, methods: Collection[str]) -> list[Prover]:
     if len(sector.qubits) <= MAX_COLUMNS:
         kinds["information-sets"] = InformationSets
     if "integer-program" in methods:
-        from .integer_program import IntegerProgram
+        from qeccat_distance.integer_program import IntegerProgram
 
         kinds["integer-program"] = IntegerProgram
     return [kind(sector) for name, kind in kinds.items() if name in methods]

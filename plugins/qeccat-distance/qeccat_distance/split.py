@@ -4,8 +4,7 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_core.gf2 import BitMatrix
-
-from .sector import Array, Sector
+from qeccat_distance.sector import Array, Sector
 
 
 def split(code: qc.StabilizerCode, errors: str, use_product: bool) -> list[Sector]:

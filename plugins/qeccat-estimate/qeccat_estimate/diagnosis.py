@@ -108,11 +108,7 @@ def _capped(search: Search, caps: Caps) -> Infeasible:
             key = _CAP_KEYS[name]
             enough = _rounded(least[0], math.ceil) if name == "runtime" else int(least[0])
             reason = f"no design within the error budget meets estimate.{key} = {cap:,.10g}"
-            return Infeasible(
-                key,
-                reason,
-                f"raise it to {enough}",
-            )
+            return Infeasible(key, reason, f"raise it to {enough}")
     keys = [_CAP_KEYS[name] for name in given]
     reason = f"no design within the error budget meets {qc.listing(keys)}, even with one of them lifted"
     return Infeasible(

@@ -76,10 +76,8 @@ class Automaton:
 
 
 def _parse(key: str, text: str) -> tuple[int, Cells]:
-    try:
+    with qc.about_setting(key, text):
         return parse_mask(text)
-    except qc.InputError as error:
-        raise qc.SettingError(key, text, str(error)) from None
 
 
 @qc.hookimpl

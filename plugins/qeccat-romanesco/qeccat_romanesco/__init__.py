@@ -24,10 +24,8 @@ class Romanesco:
     def build(self) -> qc.StabilizerCode:
         orders = width, height = self.width, self.height or self.width
         qc.limits.require_code_size(2 * width * height)
-        try:
+        with qc.about_setting("rule", self.rule):
             terms = parse_polynomial(self.rule, {"x": width, "y": height})
-        except qc.InputError as error:
-            raise qc.SettingError("rule", self.rule, str(error)) from None
         torus = f"on a {width} x {height} torus"
         if not terms:
             raise qc.SettingError("rule", self.rule, f"its terms all cancel {torus}")

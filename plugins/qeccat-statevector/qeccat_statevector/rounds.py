@@ -48,12 +48,10 @@ class _Writer:
             raise qc.InputError('it runs Pauli noise and the noise model "beyond-pauli" only')
 
     def coarse(self) -> Iterator[Instruction]:
-        checks, flips = self._memory.code.checks, self._channels.measure
+        checks = self._memory.code.checks
         for qubit in range(checks.n):
             yield from self._idle(qubit, self._channels.data)
-        is_z = (checks.x.row_weights == 0) & (checks.z.row_weights > 0)
-        misread = np.where(is_z, flips.z_basis, flips.x_basis) * (self._memory.level != "code-capacity")
-        yield from products(Op.MEASURE, checks, misread)
+        yield from products(Op.MEASURE, checks, self._memory.misread)
 
     def circuit(self) -> Iterator[Instruction]:
         for step, pairs in zip(self._memory.steps, crosstalk_pairs(self._memory), strict=True):

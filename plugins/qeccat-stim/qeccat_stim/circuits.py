@@ -82,10 +82,8 @@ def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float 
             body.append("TICK")
         position = np.argsort(measured)
     else:
-        is_z = (code.checks.x.row_weights == 0) & (code.checks.z.row_weights > 0)
-        flips = np.where(is_z, channels.measure.z_basis, channels.measure.x_basis)
         body = noise("PAULI_CHANNEL_1", channels.data, range(code.n))
-        body += [*perfect_round(noiseless if memory.level == "code-capacity" else flips), "TICK"]
+        body += [*perfect_round(memory.misread), "TICK"]
 
     lines = [*read_logicals(), *perfect_round(noiseless), "TICK", *body, *compare(position, in_order)]
     if memory.rounds > 1:

@@ -103,13 +103,9 @@ class ExportCommand:
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", help="a TOML experiment with a [memory] table")
         parser.add_argument("--out", metavar="DIR", help="the folder to write (default: circuits/FILE)")
-        parser.add_argument(
-            "--set", metavar="KEY=VALUE", action="append", default=[], help="change a setting, as for run"
-        )
+        qc.add_override_arguments(parser)
 
     def run(self, arguments: Namespace) -> None:
-        with qc.located("--set"):
-            overrides = dict(map(qc.parse_assignment, arguments.set))
         folder = arguments.out or Path("circuits", Path(arguments.file).stem)
-        for path in export(arguments.file, folder, overrides=overrides):
+        for path in export(arguments.file, folder, overrides=qc.overrides_from_arguments(arguments)):
             print(qc.terminal.printable(path))

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from . import searches
-from .algebra import Clock, OutOfTime, echelon, remainder
-from .problems import Code, split
-from .searches import InformationSets, Problem
+from qeccat_certify.recheck import searches
+from qeccat_certify.recheck.algebra import Clock, OutOfTime, echelon, remainder
+from qeccat_certify.recheck.problems import Code, split
+from qeccat_certify.recheck.searches import InformationSets, Problem
 
 
 class Proof(NamedTuple):

@@ -2,9 +2,8 @@
 
 import numpy as np
 
+from qeccat_certify.recheck.algebra import Array
 from qeccat_core.jit import kernel, popcount
-
-from .algebra import Array
 
 UNFINISHED, NONE_EXISTS, ONE_EXISTS = range(3)
 TAKE, DROP, FREE, BAN = range(4)

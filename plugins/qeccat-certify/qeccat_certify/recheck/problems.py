@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .algebra import Array, Clock, Ones, Operators, anticommuting, echelon, identity
-from .searches import Problem
+from qeccat_certify.recheck.algebra import Array, Clock, Ones, Operators, anticommuting, echelon, identity
+from qeccat_certify.recheck.searches import Problem
 
 
 class Code(NamedTuple):

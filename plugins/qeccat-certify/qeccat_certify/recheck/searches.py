@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import kernels
-from .algebra import Array, Clock, Ones, echelon, words
+from qeccat_certify.recheck import kernels
+from qeccat_certify.recheck.algebra import Array, Clock, Ones, echelon, words
 
 SLICE = 5_000_000  # kernel steps between looks at the clock
 

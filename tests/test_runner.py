@@ -204,3 +204,10 @@ def test_a_batch_in_slices_holds_the_same_shots():
     )
     slices = [np.hstack(part) for part in problem.sample_slices(5000, 1)]
     assert len(slices) > 2 and np.array_equal(np.vstack(slices), np.hstack(problem.sample(5000, 1)))
+
+
+def test_a_warning_about_part_of_a_curve_names_the_points(small, cli):
+    sweep = "memory.sweep={noise.p=[0.2, 1e-9], code.distance=[9]}"
+    method = "memory.method={name='splitting', steps=16384}"
+    done = cli("run", small, "--workers", 1, "--set", sweep, "--set", method, "--set", "memory.max_shots=3e4")
+    assert "(repetition p=1e-9)" in " ".join(done.out.split())

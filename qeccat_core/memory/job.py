@@ -86,7 +86,7 @@ def _run(run: Run, points: Sequence[MemoryPoint], problems: dict[str, Problem]) 
     parts = [point.parts for point in points]
     groups, strengths = labels.group_labels(parts), labels.strengths(parts)
     names = [
-        progress.point_name(g["curve"], p.about()["noise"], s)
+        report.point_name(g["curve"], p.about()["noise"], s)
         for g, p, s in zip(groups, points, strengths, strict=True)
     ]
     rows: dict[int, dict[str, Any]] = {}

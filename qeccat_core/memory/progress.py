@@ -1,21 +1,16 @@
 """The progress display of a memory job."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from qeccat_core.analysis.curves import Point
 from qeccat_core.memory.report import per_shot
 from qeccat_core.runner.dispatch import Entry
-from qeccat_core.terminal import number, printable
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
 _MOST_BARS = 8
-
-
-def point_name(curve: str, noise: Mapping[str, Any], strength: str | None) -> str:
-    return printable(f"{curve} {strength}={number(noise[strength], 4)}" if strength else curve)
 
 
 class Bars:

@@ -1,6 +1,7 @@
 """Memory results on the screen."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -51,10 +52,26 @@ def _notes(results: dict[str, Any]) -> Iterator[str]:
     if len(fits) > _MOST_FITS:
         yield f"  {len(fits) - _MOST_FITS} more are in fits.csv"
     yield from describe_thresholds(results)
-    warned = [(warning, point["label"]) for point in points for warning in point["warnings"]]
+    yield from _warnings(points)
+
+
+def _warnings(points: Sequence[Point]) -> Iterator[str]:
+    """Each once, with the curves that it concerns, or the points if those are not whole curves."""
+    sizes = Counter(point["label"] for point in points)
+    warned = [(warning, point) for point in points for warning in point["warnings"]]
     for warning, cases in grouped(warned, lambda case: case[0]).items():
-        labels = ", ".join(dict.fromkeys(label for _, label in cases))
-        yield f"Warning: {warning}" + (f" ({labels})" if len(cases) < len(points) else "")
+        counts = Counter(point["label"] for _, point in cases)
+        names = dict.fromkeys(
+            p["label"]
+            if counts[p["label"]] == sizes[p["label"]]
+            else point_name(p["label"], p["noise"], p["strength"])
+            for _, p in cases
+        )
+        yield f"Warning: {warning}" + (f" ({', '.join(names)})" if len(cases) < len(points) else "")
+
+
+def point_name(curve: str, noise: Mapping[str, Any], strength: str | None) -> str:
+    return printable(f"{curve} {strength}={number(noise[strength], 4)}" if strength else curve)
 
 
 def _fit_line(fit: Mapping[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""What the settings of BP+OSD buy, and its cost by rounds and batch size. Three minutes; needs no peer."""
+"""What the settings of BP+OSD buy, and its cost by batch size. Three minutes; needs no peer."""
 
 import bp_osd_cases as cases
 import harness
@@ -22,17 +22,6 @@ def settings_table(title, problem, shots, order):
         print(f"  {name}: {seconds * 1e3:.3g} ms, {count} failures ({low:.2g} to {high:.2g})", flush=True)
 
 
-def tenfold(title, build, rounds, order):
-    print(f"{title}: ms a shot at {rounds} and {10 * rounds} rounds")
-    problems = build(rounds=rounds), build(rounds=10 * rounds)
-    for name, settings in {f"osd_order = {order}": {"osd_order": order}, "fast": cases.FAST}.items():
-        short, long = (
-            cases.timed(cases.ours(problem.faults, **settings), problem.sample(shots, 3)[0])[0]
-            for problem, shots in zip(problems, (640, 64), strict=True)
-        )
-        print(f"  {name}: {short * 1e3:.3g}, {long * 1e3:.3g}, ratio {long / short:.3g}", flush=True)
-
-
 def batch_sizes(title, problem):
     decode, (detections, _) = cases.ours(problem.faults, **cases.FAST), problem.sample(256, 4)
     sizes = 1, 16, 64, 256
@@ -50,8 +39,6 @@ if __name__ == "__main__":
     cases.announce()
     settings_table("d = 22 cat circuit, kappa_ratio 2.717e-4", cases.cat_circuit(), 10_000, 60)
     settings_table("[[144,12,12]] circuit, p = 0.004", cases.bb_circuit(0.004), 10_000, 7)
-    tenfold("d = 22 cat circuit", cases.cat_circuit, 22, 60)
-    tenfold("[[144,12,12]] circuit", cases.bb_circuit, 12, 7)
     batch_sizes("d = 22 cat circuit", cases.cat_circuit())
     batch_sizes("[[144,12,12]] circuit", cases.bb_circuit())
     batch_sizes("[136,34,22] code capacity", cases.code_capacity())

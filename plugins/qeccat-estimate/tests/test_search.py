@@ -167,6 +167,7 @@ def test_too_much_loss_is_infeasible_and_the_advice_works(estimate, ratio, words
     row = estimate(noise={"name": "cat", "kappa_ratio": ratio})
     assert (row.status, row.infeasible.term, row.code_distance) == ("infeasible", "phase flips", None)
     assert words in row.infeasible.reason and row.warnings[0].startswith("infeasible")
+    assert any("raise architecture.max_distance" in each for each in row.warnings) == (words != "threshold")
     assert estimate(noise={"name": "cat", "kappa_ratio": advised(row)}).status == "feasible"
 
 

@@ -19,6 +19,7 @@ _KAPPA = "noise.kappa_ratio"
 _MOST_BARS = 24
 _MOST_FRONTIERS = 12
 _QUBITS = "physical qubits"
+_STRIP = 0.88  # the share of the height above which estimates with no answer are marked
 
 
 def figures(results: Mapping[str, Any]) -> Iterator[tuple[str, Figure]]:
@@ -85,7 +86,8 @@ def _roles(rows: Sequence[Row]) -> Figure:
     shares.xaxis.set_major_formatter(PercentFormatter(1))
     sizes = [float(row["total_qubits"]) for row in costed.values()]
     ranged = any(row["total_qubits_interval"] for row in rows)
-    totals.set(xscale="log", xlim=(min(sizes) / 4, max(sizes) * 12), axisbelow=True)
+    room = max(12, (max(sizes) / min(sizes)) ** 0.7)  # for the written totals
+    totals.set(xscale="log", xlim=(min(sizes) / 4, max(sizes) * room), axisbelow=True)
     totals.set_xlabel(_QUBITS + " (bars: the fit's 95% band)" * ranged)
     totals.grid(axis="x", alpha=0.25)
     canvas.legend(figure, entries)
@@ -136,12 +138,19 @@ def _sweep(rows: Sequence[Row], key: str) -> Figure:
             axes.plot(missing, height, "x", color=style["color"], transform=axes.get_xaxis_transform())
             refused += 1
     if refused:  # in a strip of their own, so that the crosses are not read as numbers of qubits
-        axes.fill_between([0, 1], 0.88, 1, color="0.92", transform=axes.transAxes, zorder=1.6)
+        axes.fill_between([0, 1], _STRIP, 1, color="0.92", transform=axes.transAxes, zorder=1.6)
         entries.append((Line2D([], [], marker="x", color="black", linestyle=""), "infeasible, or no fit"))
     xs = [row["varied"][key] for row in swept]
     if min(xs) > 0 and max(xs) >= 10 * min(xs):
         axes.set_xscale("log")
+    else:
+        axes.xaxis.set_major_formatter(lambda x, _: number(x, 4))
     _log_y(axes, 0.2 if refused else 0.05)
+    if refused:
+        low, high = axes.get_ylim()
+        below_strip = low * (high / low) ** _STRIP
+        for minor in (False, True):
+            axes.set_yticks([y for y in axes.get_yticks(minor=minor) if low <= y < below_strip], minor=minor)
     canvas.legend(figure, entries)
     return figure
 

@@ -25,6 +25,7 @@ _AXIS_NAMES = {
     "noise.cycle_time": "cycle time (s)",
     "code.distance": "code distance $d$",
 }
+_LOG_TICKS = ((6, (1, 2, 3, 4, 5, 7)), (15, (1, 2, 3, 5)), (200, (1, 3)), (math.inf, (1,)))  # by span
 _PER_SHOT = ("failure_rate", "interval", "failure probability per shot")
 _PER_CYCLE = ("per_cycle_per_logical", "per_cycle_interval", "logical error per cycle per logical qubit")
 
@@ -119,9 +120,8 @@ def _set_x_axis(axes: Axes, xs: Sequence[float], scale: str | None) -> float:
     infinity = high * 10 if log else high + max(high - low, 1) / 4
     if log:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(
-            LogLocator(subs=(1, 2, 3, 5) if high / low < 15 else (1, 3) if high / low < 200 else (1,))
-        )
+        subs = next(subs for span, subs in _LOG_TICKS if high / low <= span)
+        axes.xaxis.set_major_locator(LogLocator(subs=subs))
         axes.xaxis.set_minor_formatter(NullFormatter())
     else:
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=whole, steps=[1, 2, 5, 10]))
@@ -169,9 +169,12 @@ def _fit_of(results: Mapping[str, Any], point: Point) -> qc.Fit | None:
 def _draw_fit(
     axes: Axes, fit: qc.Fit, line: Sequence[tuple[float, Point]], extras: Entries, colour: str
 ) -> None:
-    point = line[0][1]
-    low, high = fit.ranges[fit.variable]
-    xs = np.geomspace(max(line[0][0], low), min(max(line[-1][0], low), high), 30)
+    """Only between the line's own measured points, so that nothing drawn is an extrapolation."""
+    point, (low, high) = line[0][1], fit.ranges[fit.variable]
+    measured = [x for x, each in line if each["per_cycle_per_logical"] and low <= x <= high]
+    if len(measured) < 2:
+        return
+    xs = np.geomspace(measured[0], measured[-1], 30)
     values = {name: point["noise"][name] for name in fit.covariates} | {
         "distance": point["distance"],
         fit.variable: xs,

@@ -30,6 +30,9 @@ def test_the_figures_show_the_numbers_of_the_results(results):
     sweep = figures["qubits_sweep"].axes[0]
     assert sweep.containers[0][0].get_xydata().tolist() == [[1e-5, 126_260], [1e-4, costed[0].total_qubits]]
     assert [list(line.get_xdata()) for line in sweep.lines if line.get_marker() == "x"] == [[1e-2]]
+    assert (
+        max(sweep.get_yticks()) < sweep.transData.inverted().transform(sweep.transAxes.transform((0, 0.9)))[1]
+    )
     frontier = figures["frontier"].axes[0].lines[0]
     assert list(frontier.get_ydata()) == [point.total_qubits for point in costed[0].frontier]
 

@@ -50,6 +50,13 @@ def test_limits_fits_and_published_points_are_in_the_legend(swept):
     ]
 
 
+def test_a_fit_is_not_drawn_past_the_points_of_its_line(swept):
+    results = qc.Results.from_json(qc.to_json(swept[1]))
+    results.points[5]["per_cycle_per_logical"] = None
+    lines = dict(rates.figures(results))["per_cycle"].axes[0].lines
+    assert [line.get_xdata()[0] for line in lines if len(line.get_xdata()) == 30] == [5e-4, 1e-3]
+
+
 def test_published_points_are_compared_with_ours(swept):
     first, second, unmatched = swept[1].plot.reference
     assert (first.ratio, second.ratio) == (

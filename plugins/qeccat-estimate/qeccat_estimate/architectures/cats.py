@@ -128,8 +128,9 @@ class Cats:
     def notes(self, workload: Workload, steps: int, photons: float) -> Notes:
         kappa_2 = 1 / self.step_time
         assumptions = [
-            f"a cycle is {steps} steps of {number(self.step_time * 1e9)} ns, which implies kappa_2 = "
-            f"{number(kappa_2)} /s and kappa_1 = {number(kappa_2 * self.kappa_ratio)} /s"
+            f"a cycle is {steps} steps of {number(self.step_time * 1e9)} ns",
+            f"a step of {number(self.step_time * 1e9)} ns implies kappa_2 = {number(kappa_2)} /s and "
+            f"kappa_1 = {number(kappa_2 * self.kappa_ratio)} /s",
         ]
         warnings = []
         if self.stated_kappa_2 is not None and not math.isclose(self.stated_kappa_2, kappa_2):

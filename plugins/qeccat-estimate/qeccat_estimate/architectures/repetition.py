@@ -52,7 +52,7 @@ class RepetitionCat:
             warnings = []
             if context.law is None and n < _CHECKED_PHOTONS:
                 warnings.append(f"the published fit is not checked below {_CHECKED_PHOTONS} photons")
-            if d + 2 > self.max_distance:
+            if d + 2 > self.max_distance and cats.kappa_ratio < law.threshold(mean_photons=n):
                 warnings.append("the distance is the largest searched; raise architecture.max_distance")
             layout = Notes(
                 assumptions=("one routing line serves two logical qubits",), warnings=tuple(warnings)

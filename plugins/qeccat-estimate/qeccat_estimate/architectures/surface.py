@@ -101,7 +101,7 @@ class Surface:
             warnings.append(
                 "the published law is for uniform depolarizing noise; only p is taken from [noise]"
             )
-        if distance + 2 > self.max_distance:
+        if distance + 2 > self.max_distance and noise["p"] < (context.law or _LAW).threshold():
             warnings.append("the distance is the largest searched; raise architecture.max_distance")
         own = Notes(assumptions=assumptions, warnings=tuple(warnings))
         return (

@@ -1,0 +1,154 @@
+"""What ten times the size costs: whole runs, input files, and each decoder in time and in instructions.
+
+Name parts to run only those. `instructions` needs valgrind, and takes about five minutes.
+"""
+
+import harness  # isort: skip
+
+import functools
+import os
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import bp_osd_cases as cases
+
+import qeccat_core as qc
+from qeccat_custom import export_code, read_matrix
+from qeccat_stim import memory_circuit
+
+CAT = {"name": "cat", "mean_photons": 11, "kappa_ratio": 2.717e-4}
+FAST = {"name": "bp-osd", **cases.FAST}
+# valgrind has no AVX-512. Naming the processor lets it use kernels that were compiled outside it.
+PLAIN = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": ""}
+COUNTED = """
+import os, pickle, sys
+with open(sys.argv[1], "rb") as file:
+    jobs = pickle.load(file)
+for decoder, detections in jobs:
+    decoder.decode(detections[:1])
+    os.getppid()  # callgrind starts a new count at each call of this
+    decoder.decode(detections)
+    os.getppid()
+"""
+
+
+def chain(decoder, distance, shots=20_000, **memory):
+    code = {"name": "repetition", "distance": distance}
+    memory |= {"level": "circuit", "basis": "x", "max_shots": shots}
+    return {"code": code, "noise": CAT, "decoder": {"name": decoder}, "memory": memory}
+
+
+def runs():
+    def shown(content):
+        return "{:.1f} s, {:.0f} MB".format(*harness.whole_run(content))
+
+    for decoder in ("union-find", "mwpm"):
+        print(f"{decoder}, one shot:", shown(chain(decoder, 3, 1)))
+        for size in (100, 1000):
+            sweep = {"noise.kappa_ratio": [1e-4 + 1e-7 * at for at in range(size)]}
+            print(f"{decoder}, {size} qubits:", shown(chain(decoder, size, rounds=20)))
+            print(f"{decoder}, {size} rounds:", shown(chain(decoder, 21, rounds=size)))
+            print(f"{decoder}, {size} points:", shown(chain(decoder, 3, 256, sweep=sweep)), flush=True)
+
+
+def chain_memory(distance, rounds):
+    code, noise = qc.create("code", "repetition", distance=distance), qc.configure("noise", CAT).component
+    return qc.Memory(code=code, noise=noise, level="circuit", basis="x", rounds=rounds)
+
+
+def chain_circuit(distance=21, rounds=20):
+    return qc.create("simulator", "frame").prepare(chain_memory(distance, rounds))
+
+
+def compared(title, usual, large):
+    seconds = harness.alternate(usual, large)
+    print(
+        f"{title}: {seconds[0] * 1e3:.3g} and {seconds[1] * 1e3:.3g} ms, ratio {seconds[1] / seconds[0]:.3g}"
+    )
+
+
+def models():
+    for title, build, size in [
+        ("qubits", functools.partial(chain_circuit, rounds=20), 100),
+        ("rounds", functools.partial(chain_circuit, 21), 100),
+    ]:
+        compared(f"building, {title}", *(functools.partial(build, each) for each in (size, 10 * size)))
+        samplers = (functools.partial(build(each).sample, 256, 1) for each in (size, 10 * size))
+        compared(f"sampling 256 shots, {title}", *samplers)
+
+
+def files():
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix, lengths in {"csv": (1000, 3162), "alist": (4000, 40_000), "mtx": (4000, 40_000)}.items():
+            codes = (qc.create("code", "repetition", distance=length) for length in lengths)
+            paths = [export_code(code, Path(folder, f"{code.n}.{suffix}"))["x_checks"] for code in codes]
+            sizes = " and ".join(f"{os.path.getsize(path) / 1e6:.2g}" for path in paths)
+            compared(f".{suffix} of {sizes} MB", *(functools.partial(read_matrix, path) for path in paths))
+        paths = [Path(folder, f"{rounds}.stim") for rounds in (100, 1000)]
+        for path in paths:
+            path.write_text(str(memory_circuit(chain_memory(21, int(path.stem))).flattened()))
+        sizes = " and ".join(f"{path.stat().st_size / 1e6:.2g}" for path in paths)
+        simulators = (qc.create("simulator", "frame", circuit=path) for path in paths)
+        compared(f".stim of {sizes} MB", *(functools.partial(each.prepare, None) for each in simulators))
+
+
+def decoding_jobs():
+    """For each title, a compiled decoder with its shots, at the usual size and at ten times that."""
+    graphs = {name: {"name": name} for name in ("union-find", "mwpm")}
+    for title, build, size, shots, tables in [
+        ("chain, qubits", chain_circuit, 100, 100, graphs),
+        ("chain, rounds", functools.partial(chain_circuit, 21), 100, 100, graphs),
+        ("cat", lambda rounds: cases.cat_circuit(rounds=rounds), 22, 32, bp_osd_tables(60)),
+        ("BB", lambda rounds: cases.bb_circuit(rounds=rounds), 12, 32, bp_osd_tables(7)),
+    ]:
+        problems = {10 * shots: build(size), shots: build(10 * size)}
+        for name, table in tables.items():
+            decoder = qc.configure("decoder", table).component
+            jobs = [(decoder.compile(p.faults), p.sample(count, 3)[0]) for count, p in problems.items()]
+            yield f"{title}, {name}", jobs
+
+
+def bp_osd_tables(order):
+    return {f"order {order}": {"name": "bp-osd", "osd_order": order}, "fast": FAST}
+
+
+def report(title, jobs, costs, unit):
+    usual, large = (cost / len(detections) for cost, (_, detections) in zip(costs, jobs, strict=True))
+    print(f"{title}: {usual:.3g} and {large:.3g} {unit} a shot, ratio {large / usual:.3g}", flush=True)
+
+
+def decoders():
+    for title, jobs in decoding_jobs():
+        seconds = harness.alternate(*(functools.partial(decoder.decode, shots) for decoder, shots in jobs))
+        report(title, jobs, [1e3 * each for each in seconds], "ms")
+
+
+def instructions():
+    titled = dict(decoding_jobs())
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "jobs").write_bytes(pickle.dumps([job for jobs in titled.values() for job in jobs]))
+        python = [sys.executable, "-c", COUNTED, "jobs"]
+        callgrind = [
+            "valgrind",
+            "-q",
+            "--tool=callgrind",
+            "--dump-before=getppid",
+            "--callgrind-out-file=count",
+        ]
+        for command in (python, callgrind + python):
+            subprocess.run(command, cwd=folder, env=os.environ | PLAIN, check=True)
+        dumps = sorted(Path(folder).glob("count.*"), key=lambda path: int(path.suffix[1:]))
+        assert len(dumps) == 4 * len(titled), "something else calls getppid"
+        counts = [int(re.search(r"^totals: (\d+)", dump.read_text(), re.M)[1]) for dump in dumps[1::2]]
+    for at, (title, jobs) in enumerate(titled.items()):
+        report(title, jobs, counts[2 * at : 2 * at + 2], "instructions")
+
+
+print(harness.processor())
+for part in (runs, models, files, decoders, instructions):
+    if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+        part()

@@ -1,6 +1,6 @@
 """What ten times the size costs: whole runs, input files, and each decoder in time and in instructions.
 
-Name parts to run only those. `instructions` needs valgrind, and takes about five minutes.
+Name parts to run only those. `instructions` needs valgrind, and takes about six minutes.
 """
 
 import harness  # isort: skip

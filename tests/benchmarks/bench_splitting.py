@@ -2,6 +2,7 @@
 
 With no argument it compares with exact and published rates. Two arguments take several minutes each:
 `direct` compares with direct sampling, and `coverage` counts the intervals that hold the exact rate.
+`rung DIR` samples one rung of a finished run's ladder directly.
 """
 
 import math
@@ -10,6 +11,8 @@ import tempfile
 
 import harness
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit, logit
 
 import qeccat_core as qc
 
@@ -128,6 +131,26 @@ def coverage():
         )
 
 
+def rung(folder, number=6, shots=200_000):
+    """Counts failures at one rung of a finished run's first point, with none of the plugin's code."""
+    results = qc.read_results(folder)
+    claimed = results.points[0].details.splitting.ladder[number]
+    point = qc.memory_points(qc.Experiment(results.experiment))[0]
+    task = point.task(point.problem())
+    target = task.problem.faults
+
+    def priors(power):
+        return expit(power * logit(target.priors))
+
+    power = brentq(lambda power: priors(power).sum() - claimed.mean_faults, 0, 1)
+    stronger, failures = qc.FaultModel(target.checks, target.observables, priors(power)), 0
+    for seed in range(shots // 1000):
+        detections, flips = stronger.sample(1000, seed)
+        failures += int((task.compiled.decode(detections) != flips).any(axis=1).sum())
+    direct = {"failure_rate": failures / shots, "interval": qc.binomial_interval(failures, shots)}
+    print(f"{claimed.mean_faults} faults: {shown(claimed)}; direct {shown(direct)}, {failures} of {shots:,}")
+
+
 if __name__ == "__main__":
     print(harness.processor())
-    {"": known, "direct": counted, "coverage": coverage}["".join(sys.argv[1:])]()
+    {"": known, "direct": counted, "coverage": coverage, "rung": rung}["".join(sys.argv[1:2])](*sys.argv[2:])

@@ -35,13 +35,25 @@ class _Point:
         return bool(self.futures)
 
 
+class _Client(Client):
+    """Closes when it cannot connect. Left to the garbage collector, it can block the next client's start."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            super().__init__(address, name=_PREFIX, set_as_default=False)
+        except BaseException:
+            with contextlib.suppress(AttributeError):  # it failed before there was anything to close
+                self.close()
+            raise
+
+
 class DaskPool:
     def __init__(self, address: str, wanted: versions.Versions) -> None:
         self._address, self._wanted = address, versions.needed(wanted)
         self._points: dict[str, _Point] = {}
         self._threads, self._counted = 1, -_SECONDS_BETWEEN_COUNTS
         try:
-            self._client = Client(address, name=_PREFIX, set_as_default=False)
+            self._client = _Client(address)
         except (ValueError, TypeError) as error:  # an unknown protocol, or TLS without its certificates
             raise qc.InputError(
                 f"the scheduler's address {qc.show(address)} cannot be used: {error}"

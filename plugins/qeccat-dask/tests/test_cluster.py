@@ -1,3 +1,4 @@
+import gc
 import socket
 import threading
 import time
@@ -5,7 +6,7 @@ from collections import defaultdict
 
 import dask
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 
 import qeccat_core as qc
 from qeccat_core.cli import main
@@ -154,6 +155,19 @@ def test_an_unreachable_scheduler_is_one_message(tmp_path, capsys):
         assert capsys.readouterr().err.startswith(f"no Dask scheduler answers at {address}")
         assert main([*words, f"nothing://{address}"]) == 2
         assert "cannot be used" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("protocol", ["tcp", "tls", "nothing"])
+def test_a_failed_connection_leaves_no_client_half_open(protocol):
+    with socket.socket() as ours, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
+        ours.bind(("127.0.0.1", 0))
+        executor = qc.create("executor", "dask", address=f"{protocol}://127.0.0.1:{ours.getsockname()[1]}")
+        # Holding the error keeps the garbage collector from closing the client.
+        with pytest.raises((qc.RunError, qc.InputError)) as held:
+            executor.start({})
+    assert executor.address in str(held.value)
+    clients = [each for each in gc.get_objects() if issubclass(type(each), Client)]
+    assert "connecting" not in [client.status for client in clients]
 
 
 def test_a_scheduler_that_stops_ends_the_run(cluster, tmp_path):

@@ -68,7 +68,7 @@ def solve(
     model: Any, search: int, osd_order: int, syndromes: Any, shots: Any, posteriors: Any, corrections: Any
 ) -> int:
     """Set the faults of each of `shots` in `corrections`. Returns a shot that nothing explains, or -1."""
-    columns, padded, weights, lightest_first, labels, rank = model
+    columns, padded, reach, weights, lightest_first, labels, rank = model
     faults, rows = len(weights), len(labels)
     order, spares, row_of = (
         np.empty(faults, np.uint32),
@@ -111,7 +111,9 @@ def solve(
                     change, flipped = best_pair(columns, additions, weights, costs, flipped)
                     bar = np.int64(min(change + 1, 0))  # a single fault wins a tie with a pair
                 spanned = _spanned_spares(padded, prints, row_of, whole_basis, spares)
-                hopeful = shortlist(padded, additions, weights, costs, lightest_first, row_of, spanned, bar)
+                hopeful = shortlist(
+                    padded, reach, additions, weights, costs, lightest_first, row_of, spanned, bar
+                )
                 if search == _DESCENT:
                     flipped = descend(columns, additions, weights, costs, hopeful[0], scratch)
                 else:

@@ -22,6 +22,15 @@ def random_model(seed, detectors, faults, degrees=(2, 5), priors=(0.02, 0.3)):
     return model(checks, rng.uniform(*priors, faults) if priors[0] < priors[1] else priors[0])
 
 
+def long_model(seed, detectors, faults):
+    """Each fault touches a few neighbouring detectors, as in a memory of many rounds."""
+    rng = np.random.default_rng(seed)
+    fault, offset = np.nonzero(rng.permuted(np.arange(12) < rng.integers(1, 4, (faults, 1)), axis=1))
+    detector = fault * (detectors - 11) // faults + offset
+    checks = qc.BinaryMatrix.from_entries(detector, fault, (detectors, faults))
+    return qc.FaultModel(checks, np.eye(1, faults, dtype=int), rng.uniform(0.1, 0.45, faults))
+
+
 def solution_and_cycles(faults, syndrome, posteriors):
     """The order-0 solution, and the cycle of each non-basis fault, likeliest first."""
     basis, cycles = {}, []
@@ -75,6 +84,7 @@ MODELS = {
     "wide": (random_model(5, 40, 900, degrees=(1, 4), priors=(0.001, 0.1)), 10),
     "several blocks": (random_model(6, 1300, 3000, degrees=(1, 4), priors=(0.1, 0.45)), 3),
     "shared bits": (random_model(13, 4600, 6000, degrees=(1, 4), priors=(0.05, 0.3)), 1),
+    "long": (long_model(14, 4000, 6500), 2),
 }
 
 
@@ -100,6 +110,17 @@ def test_descent_does_at_least_as_well_as_any_single_cycle(shape):
         gains.append(min(weights @ solution, ((solution ^ cycles) @ weights).min()) - weights @ answer)
     assert min(gains) > -1e-4
     assert max(gains) > 1
+
+
+def test_a_long_model_is_mended_as_when_its_faults_are_in_no_order():
+    faults = long_model(15, 6000, 11_000)
+    order = np.random.default_rng(0).permutation(faults.num_faults)
+    mixed = qc.FaultModel(faults.checks.T.take_rows(order).T, faults.observables, faults.priors[order])
+    detections, _ = faults.sample(30, seed=5)
+    decoder = BPOSD(max_iterations=1, osd_method="descent", scaling=1e-9)  # the priors alone rank the faults
+    chosen = decoder.compile(faults).correct(detections)
+    assert chosen.sum(axis=1).min() > 3 * 512
+    assert (chosen[:, order] == decoder.compile(mixed).correct(detections)).all()
 
 
 def test_descent_mends_every_copy_of_a_model_where_the_sweep_mends_two():

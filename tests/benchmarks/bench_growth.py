@@ -1,6 +1,6 @@
 """What ten times the size costs: whole runs, input files, and each decoder in time and in instructions.
 
-Name parts to run only those. `instructions` needs valgrind, and takes about six minutes.
+Name parts to run only those. `instructions` needs valgrind. It and `peer` take several minutes each.
 """
 
 import harness  # isort: skip
@@ -116,15 +116,42 @@ def bp_osd_tables(order):
     return {f"order {order}": {"name": "bp-osd", "osd_order": order}, "fast": FAST}
 
 
+def peer():
+    """`ldpc` on the same search. One long shot is all there is time for."""
+    for title, build, size, order in [("cat", cases.cat_circuit, 22, 60), ("BB", cases.bb_circuit, 12, 7)]:
+        jobs, costs = [], []
+        for rounds, shots in [(size, 10), (10 * size, 1)]:
+            problem = build(rounds=rounds)
+            decode = cases.from_ldpc(problem.faults, "BpOsdDecoder", osd_method="osd_cs", osd_order=order)
+            jobs.append((decode, problem.sample(shots, 3)[0]))
+            costs.append(shots * cases.timed(*jobs[-1])[0])
+        report(f"{title}, ldpc, order {order}", jobs, costs, "s")
+
+
 def report(title, jobs, costs, unit):
     usual, large = (cost / len(detections) for cost, (_, detections) in zip(costs, jobs, strict=True))
     print(f"{title}: {usual:.3g} and {large:.3g} {unit} a shot, ratio {large / usual:.3g}", flush=True)
 
 
+def time_jobs(title, jobs):
+    seconds = harness.alternate(*(functools.partial(decoder.decode, shots) for decoder, shots in jobs))
+    report(title, jobs, [1e3 * each for each in seconds], "ms")
+
+
 def decoders():
     for title, jobs in decoding_jobs():
-        seconds = harness.alternate(*(functools.partial(decoder.decode, shots) for decoder, shots in jobs))
-        report(title, jobs, [1e3 * each for each in seconds], "ms")
+        time_jobs(title, jobs)
+
+
+def windows():
+    """From ten to a hundred times the usual rounds, decoded whole and in windows."""
+    for title, build, size in [("cat", cases.cat_circuit, 22), ("BB", cases.bb_circuit, 12)]:
+        problems = [build(rounds=factor * size) for factor in (10, 100)]
+        sliding = {"name": "window", "decoder": FAST, "commit": size, "buffer": size}
+        for name, table in {"whole": FAST, "in windows": sliding}.items():
+            decoder = qc.configure("decoder", table).component
+            jobs = [(decoder.compile(p.faults), p.sample(32, 3)[0]) for p in problems]
+            time_jobs(f"{title}, fast, {name}", jobs)
 
 
 def instructions():
@@ -149,6 +176,6 @@ def instructions():
 
 
 print(harness.processor())
-for part in (runs, models, files, decoders, instructions):
+for part in (runs, models, files, decoders, peer, windows, instructions):
     if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
         part()

@@ -64,7 +64,7 @@ def _invert(additions: Any, bits: Any, block: int, table: Any) -> None:
 
 
 @kernel
-def _concerned(reach: Any, table: Any, spares: Any) -> tuple[int, int]:
+def _concerned(reach: Any, table: Any, spares: Any) -> tuple[Any, Any]:
     """The stretch of `spares`, which are in order, beyond which none has a detector with bits in `table`."""
     first, last = 1 << 32, 0
     for row in range(len(reach)):

@@ -36,6 +36,7 @@ def parse_table(text: str) -> qc.BinaryMatrix:
     if not rows:
         raise qc.InputError(f"holds no row of 0s and 1s; line {lines[-1][0]} is {qc.show(lines[-1][1])}")
     require_shape(len(rows), 0)
+    _require_named_cells(header, rows[0], separator)
     matrix = _entries(rows, separator, _label_columns(header, rows, separator))
     if matrix.shape[0] > 1 and matrix.shape[1] == 1:
         raise qc.InputError("has one entry on each line; write each check on a line of its own")
@@ -45,6 +46,15 @@ def parse_table(text: str) -> qc.BinaryMatrix:
             "remove it, or put a header such as q0,q1 above it"
         )
     return _in_named_order(matrix, header[-matrix.shape[1] :])
+
+
+def _require_named_cells(header: list[str], row: Line, separator: str | None) -> None:
+    """Empty cells at the end of a row are padding, unless the header names them."""
+    filled = len(_cells(row[1], separator))
+    if separator and filled < len(header) <= row[1].count(separator) + 1:
+        raise qc.InputError(
+            f"the header names {len(header)} columns, but {place(row[0], 0)} fills only {filled}; use 0 or 1"
+        )
 
 
 def _in_named_order(matrix: qc.BinaryMatrix, names: list[str]) -> qc.BinaryMatrix:

@@ -41,6 +41,7 @@ TABLES = [
     "q0,q1,q2,q3\n" + table(","),
     "q2,q0,q3,q1\n1,1,0,0\n1,0,0,1\n1,0,1,0",
     "a,b,c,d\n" + table(","),
+    ("a,b,c,d\n" + table(",")).replace("\n", ",,\n"),
     "0,1,2,3\n" + table(","),  # pandas with index=False
     "1\t2\t3\t4\n" + table("\t"),
     ",0,1,2,3\n" + table(",", labels="012"),  # pandas by default
@@ -104,6 +105,11 @@ def test_windows_files_with_a_title_and_blank_lines(saved, encoding, name):
         ("first,q0,q1\n0,1,1\n1,1,0", "column 0.* could label the rows"),
         (",q1,q2\n0,1,1\n1,1,0\n1,0,1", "column 0.* could label the rows"),
         ("q0,q1,q2,q3\n0,1,1,\n1,1,0,", "header names 4 columns"),
+        ("a,b,c,d\n0,1,1,\n1,1,0,", "header names 4 columns"),
+        ("a;b;c;d;e;\n0;1;1;;;\n1;1;0;;;", "header names 5 columns"),
+        ("a\tb\tc\td\n0\t1\t1\t\n1\t1\t0\t", "header names 4 columns"),
+        ("check,q0,q1,q2,q3\nc0,0,1,1,\nc1,1,1,0,", "header names 5 columns"),
+        (",a,b,c,d\n0,0,1,1,\n1,1,1,0,\n2,1,0,1,", "header names 5 columns"),
         ("XXI\nIXX", 'the code "stabilizer"'),
         (ALIST[:-4], "cut short"),
         (ALIST + "1 2\n", "line 12 comes after"),

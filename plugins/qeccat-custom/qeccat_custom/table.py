@@ -37,7 +37,10 @@ def parse_table(text: str) -> qc.BinaryMatrix:
         raise qc.InputError(f"holds no row of 0s and 1s; line {lines[-1][0]} is {qc.show(lines[-1][1])}")
     require_shape(len(rows), 0)
     _require_named_cells(header, rows[0], separator)
-    matrix = _entries(rows, separator, _label_columns(header, rows, separator))
+    labels = _label_columns(header, rows, separator)
+    if labels and header and separator:
+        _require_clear_corner(lines[start - 1][1], rows[0], separator)
+    matrix = _entries(rows, separator, labels)
     if matrix.shape[0] > 1 and matrix.shape[1] == 1:
         raise qc.InputError("has one entry on each line; write each check on a line of its own")
     if not header and separator and matrix.shape[0] > 1 and _cells(rows[0][1], separator) == ["0", "1"]:
@@ -54,6 +57,23 @@ def _require_named_cells(header: list[str], row: Line, separator: str | None) ->
     if separator and filled < len(header) <= row[1].count(separator) + 1:
         raise qc.InputError(
             f"the header names {len(header)} columns, but {place(row[0], 0)} fills only {filled}; use 0 or 1"
+        )
+
+
+def _require_clear_corner(heading: str, row: Line, separator: str) -> None:
+    """Above "r1,0,1,", the header "a,b,c" may name the labels, or leave the corner out and name the gap."""
+    header = _cells(heading, separator)
+    names_are_alike = len({bool(_NUMBERED.fullmatch(name)) for name in header}) == 1
+    if (
+        len(header) == len(_cells(row[1], separator))
+        and row[1].count(separator) > heading.count(separator)
+        and names_are_alike
+        and header[0]
+        and not _CORNER.fullmatch(header[0])
+    ):
+        raise qc.InputError(
+            f"{place(row[0], 0)} ends in an empty cell, which the header could name; "
+            "fill it with 0 or 1, or remove the last separator"
         )
 
 

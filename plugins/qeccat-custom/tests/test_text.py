@@ -51,6 +51,10 @@ TABLES = [
     table(",", labels="012"),  # pandas with header=False
     '"V1" "V2" "V3" "V4"\n' + table(" ", labels=['"1"', '"2"', '"3"']),  # R
     "check;q1;q2;q3;q4\n" + table(";", labels=["top", "middle", "S3"]),
+    *(
+        f"{header}\n" + table(",", labels=["top", "middle", "S3"]).replace("\n", ",\n")
+        for header in ("check,a,b,c,d", "parity,q0,q1,q2,q3", "parity,0,1,2,3", "p,a,b,c,d,", "q0,q1,q2,q3")
+    ),
     str(H),
     str(H.tolist()),
     "[[1. 0.\n  1. 0.]\n [0. 1.\n  1. 0.]\n [0. 0.\n  1. 1.]]",
@@ -110,6 +114,9 @@ def test_windows_files_with_a_title_and_blank_lines(saved, encoding, name):
         ("a\tb\tc\td\n0\t1\t1\t\n1\t1\t0\t", "header names 4 columns"),
         ("check,q0,q1,q2,q3\nc0,0,1,1,\nc1,1,1,0,", "header names 5 columns"),
         (",a,b,c,d\n0,0,1,1,\n1,1,1,0,\n2,1,0,1,", "header names 5 columns"),
+        ("q0,q1,q2,q3\n1,0,1,1,\n2,1,1,0,\n3,1,0,1,", "ends in an empty cell"),
+        ("a;b;c;d\nr1;0;1;1;\nr2;1;1;0;", "ends in an empty cell"),
+        ("0\t1\t2\t3\nr1\t0\t1\t1\t\nr2\t1\t1\t0\t", "ends in an empty cell"),
         ("XXI\nIXX", 'the code "stabilizer"'),
         (ALIST[:-4], "cut short"),
         (ALIST + "1 2\n", "line 12 comes after"),

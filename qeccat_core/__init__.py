@@ -44,7 +44,7 @@ from qeccat_core.plugins.components import Configured, configure, create
 from qeccat_core.plugins.describe import describe
 from qeccat_core.plugins.hooks import Kind, hookimpl
 from qeccat_core.plugins.registry import Registry, registry
-from qeccat_core.plugins.settings import setting
+from qeccat_core.plugins.settings import require_preset_or, setting
 from qeccat_core.plugins.versions import VERSION
 from qeccat_core.protocols import (
     Code,
@@ -131,6 +131,7 @@ __all__ = [
     "read_results",
     "read_text",
     "registry",
+    "require_preset_or",
     "run",
     "setting",
     "show",

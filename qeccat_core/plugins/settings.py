@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from qeccat_core.errors import SettingError, listing, show, suggest
+from qeccat_core.errors import InputError, SettingError, listing, show, suggest
 
 _RULE = "qeccat"
 
@@ -114,3 +114,15 @@ def fields_of(component: type) -> dict[str, "attrs.Attribute[Any]"]:
     if not attrs.has(component):
         return {}
     return {field.name: field for field in attrs.fields(attrs.resolve_types(component)) if field.init}
+
+
+def require_preset_or(component: Any, needed: Sequence[str], optional: Sequence[str] = ()) -> None:
+    """A component takes its setting `preset`, or else all of `needed` and any of `optional`."""
+    given = [key for key in (*needed, *optional) if getattr(component, key) is not None]
+    if component.preset is not None and given:
+        value = getattr(component, given[0])
+        raise SettingError(given[0], value, "the preset fixes it; remove one of the two")
+    if component.preset is None and (missing := [key for key in needed if key not in given]):
+        presets = rule_of(attrs.fields(type(component)).preset).choices
+        choice = f": {listing(map(str, presets), 'or')}" if presets else ""
+        raise InputError(f"give {listing(missing)}, or else a preset{choice}")

@@ -47,13 +47,7 @@ class BivariateBicycle:
     b: str | None = qc.setting(None, 'the polynomial B, such as "y^3 + x + x^2"')
 
     def __attrs_post_init__(self) -> None:
-        given = [key for key in "lmab" if getattr(self, key) is not None]
-        if self.preset and given:
-            raise qc.SettingError(
-                given[0], getattr(self, given[0]), "the preset fixes it; remove one of the two"
-            )
-        if not self.preset and (missing := [key for key in "lab" if key not in given]):
-            raise qc.InputError(f"give {qc.listing(missing)}, or else a preset: {qc.listing(_PRESETS, 'or')}")
+        qc.require_preset_or(self, ["l", "a", "b"], optional=["m"])
 
     def build(self) -> qc.StabilizerCode:
         orders = _PRESETS[self.preset].orders if self.preset else (self.l or 1, self.m or 1)

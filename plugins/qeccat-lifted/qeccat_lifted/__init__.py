@@ -58,13 +58,7 @@ class LiftedProduct:
     )
 
     def __attrs_post_init__(self) -> None:
-        given = [key for key in ("lift", "base", "second_base") if getattr(self, key) is not None]
-        if self.preset and given:
-            raise qc.SettingError(
-                given[0], getattr(self, given[0]), "the preset fixes it; remove one of the two"
-            )
-        if not self.preset and (missing := [key for key in ("lift", "base") if key not in given]):
-            raise qc.InputError(f"give {qc.listing(missing)}, or else a preset: {qc.listing(_PRESETS, 'or')}")
+        qc.require_preset_or(self, ["lift", "base"], optional=["second_base"])
 
     def build(self) -> qc.StabilizerCode:
         first, second = _factors(_PRESETS[self.preset] if self.preset else self)

@@ -44,10 +44,7 @@ class BalancedProduct:
     )
 
     def __attrs_post_init__(self) -> None:
-        if self.preset is None and (self.group is None or self.first is None):
-            raise qc.InputError(f"give group and first, or a preset: {qc.listing(_PRESETS, 'or')}")
-        if self.preset is not None and {self.group, self.first, self.second, self.subgroup} != {None}:
-            raise qc.SettingError("preset", self.preset, "a preset takes no other setting")
+        qc.require_preset_or(self, ["group", "first"], optional=["second", "subgroup"])
 
     def build(self) -> qc.StabilizerCode:
         if self.preset is not None:

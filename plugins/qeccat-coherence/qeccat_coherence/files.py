@@ -102,7 +102,8 @@ def _bit(cell: str) -> int | None:
 def _csv(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """Each data row as a string of 0s and 1s. Titles and a header come first; counters are left out."""
     rows = [(at, cells) for at, cells in _cells(lines) if any(cells)]
-    start = next((n for n, (_, cells) in enumerate(rows) if _is_data(cells)), len(rows))
+    width = sum(_bit(cell) is not None for _, cells in rows[-1:] for cell in cells)
+    start = next((n for n, (_, cells) in enumerate(rows) if _is_data(cells, width)), len(rows))
     header, rows = rows[start - 1][1] if start else [], rows[start:]
     if not rows:
         return
@@ -136,10 +137,11 @@ def _cells(lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
         yield at, [cell.strip().strip("\"'").lower() for cell in cells]
 
 
-def _is_data(cells: list[str]) -> bool:
-    """Half of the cells are bits, and they are not column numbers, as pandas writes them."""
+def _is_data(cells: list[str], width: int) -> bool:
+    """Half of the cells are bits, or a row's worth, and not column numbers, as pandas writes them."""
     filled = [cell for cell in cells if cell]
     numbered = any(filled == [str(n + first) for n in range(len(filled))] for first in (0, 1))
     if numbered and (len(filled) > 2 or not cells[0]):
         return False
-    return 2 * sum(_bit(cell) is not None for cell in filled) >= len(filled)
+    bits = sum(_bit(cell) is not None for cell in filled)
+    return 2 * bits >= len(filled) or bits >= max(width, 3)

@@ -45,6 +45,7 @@ def test_text_as_people_save_it(text, encoding, tmp_path):
         ("a.csv", b"0,1,0\n0,,0\n", "line 2, column 2"),
         ("a.csv", b"a,b,c\n0,1,\n1,1,\n", "line 2, column 3"),
         ("a.csv", b"0,1,0\n#N/A,1,0\n", "line 2, column 1"),
+        ("a.csv", b"0 1 0 the first round of all\n0 1 1\n", 'line 1, column 4 has "the"'),
         ("a.csv", b"a,b,c\n", "no row"),
         ("a.dets", b"shot D3\n", "D0 to D2"),
         ("a.dets", b"shot M0\n", "D0 to D2"),

@@ -36,9 +36,11 @@ def looks_like_strings(text: str) -> bool:
 def parse_strings(text: str) -> qc.Paulis:
     """A sign is dropped, since it changes nothing that the code detects."""
     rows: list[str] = []
+    titles: list[Line] = []
     first = entries = 0
     for line, content in _lines(text):
         if not rows and not _is_operator(content):
+            titles.append((line, content))
             continue
         with qc.located(place(line, len(rows))):
             row = _letters(_parts(content))
@@ -49,10 +51,23 @@ def parse_strings(text: str) -> qc.Paulis:
         qc.limits.require_code_size(len(row), len(rows), entries)
     if not rows:
         raise qc.InputError("holds no Pauli string; write one such as XZZXI on each line")
+    for title in titles:
+        _require_no_operator(title, len(rows[0]))
     step = 1000  # rows at a time, so that the dense form of a large code is never held whole
     return qc.Paulis.concatenate(
         [qc.Paulis.from_strings(rows[at : at + step]) for at in range(0, len(rows), step)]
     )
+
+
+def _require_no_operator(title: Line, n: int) -> None:
+    """A first operator with much text beside it passes for a title, and must not be lost."""
+    parts = re.findall(r"\w+", title[1])
+    spaced = "".join(part if len(part) == 1 else " " for part in parts)
+    for word in (*parts, *re.findall("[IXYZ_]+", spaced, re.IGNORECASE)):
+        if len(word) >= n and not word.upper().strip("IXYZ_") and word.strip("_"):
+            raise qc.InputError(
+                f"line {title[0]} could be a title or the operator {qc.show(word)}; begin a remark with #"
+            )
 
 
 def _letters(parts: list[str]) -> str:

@@ -55,6 +55,9 @@ TABLES = [
         f"{header}\n" + table(",", labels=["top", "middle", "S3"]).replace("\n", ",\n")
         for header in ("check,a,b,c,d", "parity,q0,q1,q2,q3", "parity,0,1,2,3", "p,a,b,c,d,", "q0,q1,q2,q3")
     ),
+    table(",", labels=['"X check, top left; a corner"', "middle", '"low, last"']),
+    table(" ", labels=['"top left X check"', '"middle"', '"the last one"']),
+    "index,a,b,c,d\n" + table(",", labels="705"),
     str(H),
     str(H.tolist()),
     "[[1. 0.\n  1. 0.]\n [0. 1.\n  1. 0.]\n [0. 0.\n  1. 1.]]",
@@ -117,6 +120,10 @@ def test_windows_files_with_a_title_and_blank_lines(saved, encoding, name):
         ("q0,q1,q2,q3\n1,0,1,1,\n2,1,1,0,\n3,1,0,1,", "ends in an empty cell"),
         ("a;b;c;d\nr1;0;1;1;\nr2;1;1;0;", "ends in an empty cell"),
         ("0\t1\t2\t3\nr1\t0\t1\t1\t\nr2\t1\t1\t0\t", "ends in an empty cell"),
+        ("1,0,1,0,this is the first check\n0,1,1,0", 'row 0.* has "this is'),
+        ("the top left check,1,0,1\nmid,0,1,1,0", "row 1.* has 4 entries, but line 1 has 3"),
+        ("1010 first check of code\n0110", 'row 0.* has "1010"'),
+        ("index a b c\n0 1 1 0\n1 0 1 1", "column 0.* could label the rows"),
         ("XXI\nIXX", 'the code "stabilizer"'),
         (ALIST[:-4], "cut short"),
         (ALIST + "1 2\n", "line 12 comes after"),
@@ -157,6 +164,7 @@ def test_spellings_of_pauli_strings(saved, text):
     [
         ("XZZXJ\nIXZZX", r'line 1 \(row 0, counting from 0\): it has "J"'),
         ("XZZXI\n\nIXZZ", r"line 3 \(row 1.*4 qubits, but line 1 has 5"),
+        ("XZZXI the first generator\nIXZZX", 'line 1 could be a title or the operator "XZZXI"'),
         ("XXXX, ZZZZ", "one operator or several"),
         ("X0 X1\nZ0*Z1", "numbers its qubits"),
         ("+iXZ\n+iZX", "phase i"),
@@ -201,6 +209,36 @@ def test_a_slip_never_loses_a_row_or_a_column(saved, text):
     found = [read_or_refuse(read_matrix, saved(each)) for each in mutations(text, '012 ,;\txlO-."[|', 2)]
     assert {matrix.shape[0] for matrix in found if matrix} >= {3}
     assert all(matrix.shape[0] >= 3 and matrix.shape[1] >= 4 for matrix in found if matrix)
+
+
+def with_words_beside_the_first_row(text, separator, seed):
+    rng = random.Random(seed)
+    first, rest = text.split("\n", 1)
+    for _ in range(150):
+        words = rng.choices(
+            ["top", "left,", "check", "of", "№", "45", "(new)", "a;b"], k=rng.randrange(1, 14)
+        )
+        note = rng.choice(["{}", '"{}"']).format(" ".join(words))
+        yield (separator or " ").join(rng.sample([first, note], 2)) + "\n" + rest
+
+
+@pytest.mark.parametrize("separator", ["", " ", ",", ";", "\t"])
+@pytest.mark.parametrize("labels", [None, ["top", "middle", "low"]])
+def test_words_beside_the_first_row_never_make_it_a_title(saved, separator, labels):
+    texts = with_words_beside_the_first_row(table(separator, labels=separator and labels), separator, 4)
+    found = {read_or_refuse(read_matrix, saved(text)) for text in texts}
+    assert None in found and found <= {None, qc.BinaryMatrix(H)}
+
+
+@pytest.mark.parametrize("separator", ["", " ", ",", "⊗"])
+def test_words_beside_the_first_operator_never_make_it_a_title(saved, separator):
+    texts = with_words_beside_the_first_row("\n".join(map(separator.join, FIVE)), " ", 5)
+    found = [read_or_refuse(read_checks, saved(text)) for text in texts]
+    assert None in found and all(checks.strings() == FIVE for checks in found if checks)
+
+
+def test_an_index_named_in_the_header_is_dropped_beside_two_rows(saved):
+    assert np.array_equal(read_matrix(saved("index,a,b,c,d\n0,1,0,1,0\n1,0,1,1,0")), H[:2])
 
 
 def test_a_slip_never_loses_an_operator(saved):

@@ -46,12 +46,13 @@ def is_heading(line: str, separator: str | None, last: list[str], rows_below: in
 def _holds_a_row(words: list[str], last: list[str]) -> bool:
     """Whether some of these look like a row, however much text stands beside them."""
     entries = sum(number(cell) in (0, 1) for cell in last)
+    shortest = 2 if entries < 3 else 3
     runs = [len(list(run)) for are_bits, run in groupby(number(word) in (0, 1) for word in words) if are_bits]
-    packed = [len(word) for word in words if not word.strip("01")]
-    return any(run >= (2 if entries < 3 else 3) for run in runs) or any(
-        length > 8 or (length > 2 and entries in (length, 2 * length)) or length == entries == 2
-        for length in packed
-    )
+    if max(runs, default=0) >= shortest:
+        return True
+    # Digits without gaps: too many for a number in a title, or as many as a row or a half of [X | Z] has.
+    packed = [len(word) for word in words if len(word) >= shortest and not word.strip("01")]
+    return any(length > 8 or entries in (length, 2 * length) for length in packed)
 
 
 def _counts(cells: list[str]) -> bool:

@@ -20,13 +20,12 @@ _TITLE_LINES = 100
 
 
 def parse_table(text: str) -> qc.BinaryMatrix:
-    lines = without_brackets(list(content_lines(text)))
+    lines = [(at, with_whole_label(line)) for at, line in without_brackets(list(content_lines(text)))]
     if not lines:
         raise qc.InputError("holds no matrix")
     sample = next((line for _, line in reversed(lines) if _ENDS_IN_A_BIT.search(line[-20:])), lines[-1][1])
-    separator = separator_of(with_whole_label(sample))
-    lines = [(at, with_whole_label(line)) for at, line in lines]
-    last, start = cells_of(with_whole_label(sample), separator), 0
+    separator = separator_of(sample)
+    last, start = cells_of(sample, separator), 0
     for _, line in lines[:_TITLE_LINES]:
         if not is_heading(line, separator, last, len(lines) - start - 1):
             break

@@ -39,10 +39,13 @@ class CompiledBP(qc.CompiledDecoder):
     """
 
     def __init__(self, faults: qc.FaultModel, settings: "BeliefPropagation") -> None:
+        from qeccat_bp.wavefront import plan
+
         super().__init__(faults)
         with np.errstate(divide="ignore"):
             self.weights: NDArray[np.float64] = np.abs(np.log1p(-faults.priors) - np.log(faults.priors))
-        self._graph = (*_unsigned(faults.checks), self.weights.astype(np.float32))
+        blocks, self._depth = plan(faults.checks)
+        self._graph = (*_unsigned(faults.checks), self.weights.astype(np.float32), blocks)
         self._rule = (
             settings.method == "product-sum",
             settings.schedule == "layered",
@@ -72,11 +75,12 @@ class CompiledBP(qc.CompiledDecoder):
         corrections = np.zeros((len(shots), self.faults.num_faults), np.uint8)
         iterations, recorded = np.zeros(len(shots), np.int32), np.empty_like(shots)
         posteriors = np.empty(corrections.shape, np.float32)
-        workspace = self._take_workspace()
+        workspace = vectors, decisions, *_ = self._take_workspace()
         propagate(
             self._graph,
             self._rule,
-            workspace[0],
+            vectors,
+            decisions,
             syndromes,
             shots,
             self._on_faults,
@@ -124,12 +128,13 @@ class CompiledBP(qc.CompiledDecoder):
         width = self.faults.num_faults if observables is None else self.faults.num_observables
         answers, iterations = np.zeros((len(syndromes), width), np.uint8), np.empty(len(syndromes), np.int32)
         shots, originals = find_repeats(syndromes)
-        workspace = vectors, posteriors, recorded = self._take_workspace()
+        workspace = vectors, decisions, posteriors, recorded = self._take_workspace()
         while len(shots):
             taken, count = propagate(
                 self._graph,
                 self._rule,
                 vectors,
+                decisions,
                 syndromes,
                 shots,
                 effects,
@@ -161,11 +166,12 @@ class CompiledBP(qc.CompiledDecoder):
 
         checks = self.faults.checks
         detectors, faults = checks.shape
-        sizes = detectors, faults, faults, faults, checks.nnz, 1, 3 * int(checks.row_weights.max(initial=0))
+        sizes = detectors, faults, faults, faults, checks.nnz, 2, 3 * int(checks.row_weights.max(initial=0))
         room = LANES * min(max(_WAITING_BYTES // (4 * LANES * faults + 1), 2), 64)
         if type(self).post_process is CompiledBP.post_process:
             room = 0
-        return tuple(map(zero_vectors, sizes)), np.empty((room, faults), np.float32), np.empty(room, np.int64)
+        waiting = np.empty((room, faults), np.float32), np.empty(room, np.int64)
+        return tuple(map(zero_vectors, sizes)), np.empty((self._depth, faults), np.uint16), *waiting
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_spare_workspaces": []}

@@ -1,14 +1,15 @@
 """Belief propagation on a stream of shots: a lane takes the next shot as soon as its own is finished.
 
-Sets of lanes are bit masks. A negative sign marks a fired detector, or a fault more likely than not.
+Sets of lanes are bit masks. A negative sign marks a fired detector. `chosen` holds, for each fault, the lanes
+in which it is more likely than not.
 """
 
 from typing import Any
 
 import numpy as np
 
-from qeccat_bp.lanes import LANES, load, sign_bits, splat, store
-from qeccat_bp.messages import min_sum, product_sum
+from qeccat_bp.lanes import LANES, load, sign_bits
+from qeccat_bp.wavefront import iterate
 from qeccat_core.jit import inline, kernel, popcount, trailing_zeros
 
 
@@ -18,24 +19,7 @@ def _lowest(lanes: int) -> int:
 
 
 @kernel
-def _prepare(
-    weights: Any, keep: Any, beliefs: Any, updated: Any, totals: Any, layered: bool, mean: bool
-) -> None:
-    """Restart from the priors in the lanes where `keep` has no bits; in the rest, add up the beliefs."""
-    kept = load(keep, 0)
-    restarts = sign_bits(kept) != (1 << LANES) - 1
-    for fault in range(len(weights) if restarts or mean or not layered else 0):
-        belief, prior = load(beliefs, fault), splat(weights[fault])
-        if restarts:
-            store(beliefs, fault, prior ^ ((prior ^ belief) & kept))
-        if mean:
-            store(totals, fault, (load(totals, fault) + belief) & kept)
-        if not layered:
-            store(updated, fault, prior)
-
-
-@kernel
-def _unconverged(indptr: Any, indices: Any, syndromes: Any, beliefs: Any, busy: Any, suspects: Any) -> int:
+def _unconverged(indptr: Any, indices: Any, syndromes: Any, chosen: Any, busy: Any, suspects: Any) -> int:
     """The busy lanes whose hard decisions violate a check.
 
     One violated check settles a lane, so its search starts at `suspects[lane]`, where it last found one.
@@ -46,10 +30,10 @@ def _unconverged(indptr: Any, indices: Any, syndromes: Any, beliefs: Any, busy: 
         lane = _lowest(busy & ~violated)
         check = suspects[lane]
         for _ in range(checks):
-            parity = load(syndromes, check)
+            parity = sign_bits(load(syndromes, check))
             for edge in range(indptr[check], indptr[check + 1]):
-                parity = parity ^ load(beliefs, indices[edge])
-            violated |= sign_bits(parity)
+                parity ^= chosen[indices[edge]]
+            violated |= parity
             if violated >> lane & 1:
                 break
             check = check + 1 if check + 1 < checks else 0
@@ -60,11 +44,11 @@ def _unconverged(indptr: Any, indices: Any, syndromes: Any, beliefs: Any, busy: 
 
 
 @kernel
-def _decide(beliefs: Any, finished: Any, shot_in: Any, effects: Any, answers: Any) -> None:
-    """Add the effects of each finished lane's more-likely-than-not faults to its shot's answer."""
+def _decide(chosen: Any, finished: Any, shot_in: Any, effects: Any, answers: Any) -> None:
+    """Add the effects of each finished lane's chosen faults to its shot's answer."""
     starts, targets = effects
-    for fault in range(len(beliefs)):
-        lanes = sign_bits(load(beliefs, fault)) & finished
+    for fault in range(len(chosen)):
+        lanes = chosen[fault] & finished
         while lanes:
             for entry in range(starts[fault], starts[fault + 1]):
                 answers[shot_in[_lowest(lanes)], targets[entry]] ^= 1
@@ -93,6 +77,7 @@ def propagate(
     graph: Any,
     rule: Any,
     vectors: Any,
+    decisions: Any,
     detections: Any,
     shots: Any,
     effects: Any,
@@ -108,14 +93,16 @@ def propagate(
     rows, a shot that does not converge goes there instead, and `recorded` names it; with `record_all` every
     shot goes to both. Returns how many shots were taken, and how many recorded.
     """
-    indptr, indices, weights = graph
-    exact, layered, mean, scaling, limit, max_iterations = rule
-    syndromes, beliefs, updated, totals, messages, keep, heard = vectors
+    indptr, indices = graph[:2]
+    _, layered, mean, _, _, max_iterations = rule
+    syndromes, first, second, totals, _, keep, _ = vectors
     room = len(posteriors) if len(posteriors) else len(shots)
     shot_in, ages, suspects = np.zeros(LANES, np.int64), np.zeros(LANES, np.int64), np.zeros(LANES, np.int64)
-    keep_bits = keep.view(np.int32)
-    taken = count = busy = np.int64(0)
+    keep_bits, swapped = keep.view(np.int32), False
+    taken = count = busy = worked = successes = np.int64(0)
     while True:
+        # Posteriors exist only at the end of a pass, and a lane that converges idles until then.
+        depth = 1 if record_all else min(len(decisions), 1 + int(worked // (8 * successes + 8)))
         for lane in range(LANES):
             # An idle lane restarts every time, so that its numbers never grow or become subnormal.
             keep_bits[0, lane] = -(busy >> lane & 1)
@@ -126,37 +113,33 @@ def propagate(
                 ages[lane] = 0
                 busy |= 1 << lane
                 taken += 1
-            ages[lane] += 1
+            keep_bits[1, lane] = -(busy >> lane & 1)
+            depth = min(depth, max_iterations - ages[lane]) if busy >> lane & 1 else depth
         if not busy:
             return taken, count
 
-        _prepare(weights, keep, beliefs, updated, totals, layered, mean)
-        if exact:
-            product_sum(indptr, indices, syndromes, beliefs, updated, messages, keep, heard, limit, layered)
-        else:
-            min_sum(
-                indptr, indices, syndromes, beliefs, updated, messages, keep, heard, scaling, limit, layered
-            )
-        if not layered:
-            beliefs, updated = updated, beliefs
-
-        converged = busy & ~_unconverged(indptr, indices, syndromes, beliefs, busy, suspects)
-        answered = waiting = np.int64(0)
-        first = count
-        for lane in range(LANES):
-            done = converged >> lane & 1
-            if done:
-                iterations[shot_in[lane]] = ages[lane]
-            elif not busy >> lane & 1 or ages[lane] < max_iterations:
-                continue
-            if done or record_all or not len(posteriors):
-                answered |= 1 << lane
-            if record_all or not answered >> lane & 1:
-                waiting |= 1 << lane
-                recorded[count] = shot_in[lane]
-                count += 1
-        if answered:
-            _decide(beliefs, answered, shot_in, effects, answers)
-        if waiting:
-            _record(beliefs, totals, mean, waiting, ages, posteriors[first:])
-        busy &= ~(answered | waiting)
+        iterate(graph, rule, vectors, swapped, decisions[:depth])
+        swapped ^= not layered and depth & 1 == 1
+        for chosen in decisions[:depth]:
+            converged = busy & ~_unconverged(indptr, indices, syndromes, chosen, busy, suspects)
+            worked, successes = worked + LANES, successes + popcount(np.uint64(converged))
+            answered = waiting = np.int64(0)
+            row = count
+            for lane in range(LANES):
+                ages[lane] += 1
+                done = converged >> lane & 1
+                if done:
+                    iterations[shot_in[lane]] = ages[lane]
+                elif not busy >> lane & 1 or ages[lane] < max_iterations:
+                    continue
+                if done or record_all or not len(posteriors):
+                    answered |= 1 << lane
+                if record_all or not answered >> lane & 1:
+                    waiting |= 1 << lane
+                    recorded[count] = shot_in[lane]
+                    count += 1
+            if answered:
+                _decide(chosen, answered, shot_in, effects, answers)
+            if waiting:
+                _record(second if swapped else first, totals, mean, waiting, ages, posteriors[row:])
+            busy &= ~(answered | waiting)

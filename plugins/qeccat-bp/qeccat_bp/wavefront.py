@@ -1,0 +1,93 @@
+"""Several iterations in one pass over a model that is too large for the cache.
+
+The checks are cut into blocks, so that a fault touches at most two neighbouring ones. An iteration can then
+follow one block behind the last, and finds its messages still in the cache. Every number comes out as if the
+iterations had run one after another.
+"""
+
+from typing import Any
+
+import numpy as np
+
+import qeccat_core as qc
+from qeccat_bp.lanes import LANES, load, sign_bits, splat, store
+from qeccat_bp.messages import min_sum, product_sum
+from qeccat_core.jit import kernel
+
+_CACHED = (4 << 20) // (4 * LANES)  # vectors: one core's share of a last-level cache
+_DEEPEST = 8
+
+
+def plan(checks: qc.BinaryMatrix) -> tuple[tuple[Any, Any, Any], int]:
+    """The blocks, and how many iterations a pass may hold.
+
+    The blocks are where each starts among the checks, where among the listed faults, and that list, which
+    files a fault under the block of its first check.
+    """
+    num_checks, num_faults = checks.shape
+    vectors = checks.nnz + 2 * num_faults
+    first, starts, depth = np.zeros(num_faults, np.int64), [0, num_checks], 1
+    if vectors > _CACHED and checks.nnz:
+        columns = checks.T
+        touching = columns.row_weights > 0
+        first[touching] = columns.indices[columns.indptr[:-1][touching]]
+        reach = np.arange(num_checks)
+        np.maximum.at(reach, first[touching], columns.indices[columns.indptr[1:][touching] - 1])
+        reach = np.maximum.accumulate(reach)
+        least = max(num_checks * _CACHED // (4 * _DEEPEST * vectors), 1)  # smaller blocks only add calls
+        cuts = [0, least]
+        while cuts[-1] < num_checks:
+            cuts.append(max(int(reach[cuts[-1] - 1]) + 1, cuts[-1] + least))
+        depth = min(max(_CACHED * (len(cuts) - 1) // vectors - 1, 1), _DEEPEST)
+        starts = [*cuts[:-1], num_checks] if depth > 1 else starts
+    block_of = np.searchsorted(starts[1:-1], first, side="right")
+    listed = np.argsort(block_of, kind="stable")
+    filed = np.searchsorted(block_of[listed], np.arange(len(starts)))
+    return (np.array(starts, np.int64), filed.astype(np.int64), listed.astype(np.uint32)), depth
+
+
+@kernel
+def _prepare(
+    faults: Any, weights: Any, keep: Any, beliefs: Any, updated: Any, totals: Any, layered: bool, mean: bool
+) -> None:
+    """Restart from the priors in the lanes where `keep` has no bits; in the rest, add up the beliefs."""
+    kept = load(keep, 0)
+    restarts = sign_bits(kept) != (1 << LANES) - 1
+    for fault in faults if restarts or mean or not layered else faults[:0]:
+        belief, prior = load(beliefs, fault), splat(weights[fault])
+        if restarts:
+            store(beliefs, fault, prior ^ ((prior ^ belief) & kept))
+        if mean:
+            store(totals, fault, (load(totals, fault) + belief) & kept)
+        if not layered:
+            store(updated, fault, prior)
+
+
+@kernel
+def iterate(graph: Any, rule: Any, vectors: Any, swapped: bool, decisions: Any) -> None:
+    """Run an iteration for each row of `decisions`, and leave there the lanes that choose each fault.
+
+    The first iteration keeps the lanes of `keep[0]`, and the others those of `keep[1]`. Flooding writes its
+    beliefs to two tables in turn; `swapped` says that the latest are in the second.
+    """
+    indptr, indices, weights, (starts, filed, listed) = graph
+    exact, layered, mean, scaling, limit, _ = rule
+    syndromes, first, second, totals, messages, keep, heard = vectors
+    blocks, depth = len(starts) - 1, len(decisions)
+    for step in range(blocks + depth):
+        for turn in range(max(step + 1 - blocks, 0), min(step, depth) + 1):
+            block = step - turn
+            faults = listed[filed[block] : filed[block + 1]]
+            old, new = (second, first) if not layered and (turn + swapped) & 1 else (first, second)
+            if turn:
+                for fault in faults:
+                    decisions[turn - 1, fault] = sign_bits(load(old, fault))
+            if turn == depth:
+                continue
+            kept, fired = keep[min(turn, 1) :], syndromes[starts[block] :]
+            edges = indptr[starts[block] : starts[block + 1] + 1]
+            _prepare(faults, weights, kept, old, new, totals, layered, mean)
+            if exact:
+                product_sum(edges, indices, fired, old, new, messages, kept, heard, limit, layered)
+            else:
+                min_sum(edges, indices, fired, old, new, messages, kept, heard, scaling, limit, layered)

@@ -32,11 +32,10 @@ class CompiledBPOSD(CompiledBP):
         matrix = qc.BinaryMatrix.from_entries(fault[possible], detector[possible], faults.checks.T.shape)
         self._columns = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
         self._weights = np.rint(np.minimum(self.weights, 1000) / _WEIGHT_UNIT).astype(np.int64)
-        lightest_first = np.argsort(self._weights, kind="stable").astype(np.uint32)
         labels = np.random.PCG64(0).random_raw(faults.num_detectors)
         padded = _padded(matrix)
         rank = matrix_rank(padded, labels)
-        self._model = self._columns, padded, _reach(matrix), self._weights, lightest_first, labels, rank
+        self._model = self._columns, padded, self._weights, labels, rank
 
         self._order = min(settings.osd_order, faults.num_faults - rank)
         self._search = SEARCHES.index(settings.osd_method if self._order else "none")
@@ -66,15 +65,6 @@ class CompiledBPOSD(CompiledBP):
                 "fault model belong together"
             )
         return corrections
-
-
-def _reach(columns: qc.BinaryMatrix) -> NDArray[np.int64]:
-    """The first and the last fault of each detector."""
-    fault, detector = columns.entries()
-    reach = np.tile(np.array([columns.shape[0], 0], np.int64), (columns.shape[1], 1))
-    np.minimum.at(reach[:, 0], detector, fault)
-    np.maximum.at(reach[:, 1], detector, fault)
-    return reach
 
 
 def _padded(columns: qc.BinaryMatrix) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:

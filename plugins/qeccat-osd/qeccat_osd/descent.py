@@ -9,35 +9,34 @@ import numpy as np
 
 from qeccat_core.jit import kernel
 from qeccat_osd.elimination import ONE
+from qeccat_osd.patches import patch
 from qeccat_osd.ranking import rank_faults
-from qeccat_osd.sweep import add_to_each, cycles, price
+from qeccat_osd.sweep import add_to_each, price
 
 
 @kernel
-def descend(columns: Any, additions: Any, weights: Any, costs: Any, spares: Any, scratch: Any) -> Any:
-    """Those of `spares` that the descent flips. It changes `costs` as it goes.
+def descend(
+    columns: Any, charted: Any, weights: Any, costs: Any, spares: Any, first_changes: Any, scratch: Any
+) -> Any:
+    """Those of `spares`, which all help the first solution, that the descent flips. It changes `costs`.
 
-    Cycles that would help the first solution are taken 64 at a time, the most helpful first.
+    They are taken 64 at a time, the most helpful first.
     """
-    first_changes = price(columns, additions, weights, costs, spares)
-    keys, queue, helpful = np.empty(len(spares), np.float32), np.empty(len(spares), np.uint32), 0
+    keys, queue = np.empty(len(spares), np.float32), np.empty(len(spares), np.uint32)
     for index, change in enumerate(first_changes):
         keys[index] = change
-        helpful += change < 0
     rank_faults(keys, len(keys), queue, scratch)
-    for index in range(helpful):
+    for index in range(len(queue)):
         queue[index] = spares[queue[index]]
 
     words, changes, count = np.empty(len(costs), np.uint64), np.empty(64, np.int64), 0
     touched = np.empty(len(costs), np.uint32)
-    for first in range(0, helpful, 64):
-        group = queue[first : min(first + 64, helpful)]
-        cycles(columns, additions, group, words)
-        for bit, fault in enumerate(group):
-            changes[bit] = weights[fault]
+    for first in range(0, len(queue), 64):
+        group = queue[first : first + 64]
+        part = patch(columns, charted, group)
+        price(columns, part, weights, costs, group, words, changes)
         size = 0
-        for row in range(len(costs)):
-            add_to_each(changes, 0, words[row], costs[row])
+        for row in part[0]:
             touched[size] = row
             size += words[row] != 0
         flipped = np.uint64(0)

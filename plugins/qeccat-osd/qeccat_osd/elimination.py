@@ -24,11 +24,15 @@ def replay(additions: Any, words: Any) -> None:
 
 
 @inline
-def _toggle(pending: Any, occupied: Any, place: Any) -> None:
-    """Flip a bit of `pending`. `occupied` has a bit for each of its words that may be nonzero."""
+def _toggle(pending: Any, occupied: Any, shift: Any, place: Any) -> Any:
+    """Flip a bit of `pending`. `occupied` has a bit for each of its words that may be nonzero.
+
+    Returns the bit of the place's region. There are under 64 regions, of 2**`shift` words of `occupied`.
+    """
     word = place >> np.uint64(6)
     pending[word] ^= ONE << (place & np.uint64(63))
     occupied[word >> np.uint64(6)] |= ONE << (word & np.uint64(63))
+    return ONE << (word >> np.uint64(6) >> shift)
 
 
 @kernel
@@ -78,7 +82,10 @@ def eliminate(
     pivots[:] = -1
     # A column under reduction is a set of places: first the pivots by age, then the pivot-free rows.
     place_of, row_at = np.empty(rows, np.uint32), np.empty(2 * rows, np.uint32)
-    pending, occupied = np.zeros(rows // 32 + 1, np.uint64), np.zeros(rows // 2048 + 1, np.uint64)
+    shift = np.uint64(0)
+    while np.uint64(rows // 2048) >> shift >= 63:
+        shift += ONE
+    pending, occupied = np.zeros(rows // 32 + 1, np.uint64), np.zeros(64 << np.int64(shift), np.uint64)
     load, lower_starts = np.empty(rows, np.float32), np.empty(rows + 1, np.uint32)
     visited = np.empty(rows, np.uint32)
     for row in range(rows):
@@ -103,13 +110,16 @@ def eliminate(
         if not residue(padded, prints, fault):
             continue
 
+        regions = np.uint64(0)
         for entry in range(starts[fault], starts[fault + 1]):
             if detectors[entry] < rows:
-                _toggle(pending, occupied, np.uint64(place_of[detectors[entry]]))
+                regions |= _toggle(pending, occupied, shift, np.uint64(place_of[detectors[entry]]))
         size = eliminated = 0
-        for group in range(len(occupied)):
+        group = np.uint64(0)
+        while regions:
+            group = max(group, np.uint64(trailing_zeros(regions)) << shift)
             while occupied[group]:
-                word = np.uint64(64 * group + trailing_zeros(occupied[group]))
+                word = np.uint64(64) * group + np.uint64(trailing_zeros(occupied[group]))
                 while pending[word]:
                     place = np.uint64(64) * word + np.uint64(trailing_zeros(pending[word]))
                     pending[word] &= pending[word] - ONE
@@ -118,8 +128,11 @@ def eliminate(
                     if place < rows:
                         eliminated = size
                         for index in range(lower_starts[place], lower_starts[place + ONE]):
-                            _toggle(pending, occupied, np.uint64(place_of[additions[index, TARGET]]))
+                            later = np.uint64(place_of[additions[index, TARGET]])
+                            regions |= _toggle(pending, occupied, shift, later)
                 occupied[group] &= occupied[group] - ONE
+            group += ONE
+            regions &= ~np.uint64(0) << (group >> shift)
         if eliminated == size:
             wasted += 1
             continue

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from qeccat_core.jit import kernel
-from qeccat_osd.bounds import shortlist
 from qeccat_osd.descent import descend
 from qeccat_osd.elimination import eliminate, replay, residue
+from qeccat_osd.patches import chart
 from qeccat_osd.ranking import rank_faults
-from qeccat_osd.sweep import best_pair, best_single, exhaustive_search
+from qeccat_osd.singles import best_single, helpful
+from qeccat_osd.sweep import best_pair, exhaustive_search
 
 SEARCHES = "none", "combination-sweep", "exhaustive", "descent"
 _NONE, _SWEEP, _EXHAUSTIVE, _DESCENT = range(4)
@@ -68,7 +69,7 @@ def solve(
     model: Any, search: int, osd_order: int, syndromes: Any, shots: Any, posteriors: Any, corrections: Any
 ) -> int:
     """Set the faults of each of `shots` in `corrections`. Returns a shot that nothing explains, or -1."""
-    columns, padded, reach, weights, lightest_first, labels, rank = model
+    columns, padded, weights, labels, rank = model
     faults, rows = len(weights), len(labels)
     order, spares, row_of = (
         np.empty(faults, np.uint32),
@@ -101,24 +102,24 @@ def solve(
 
         if search != _NONE:
             additions, bar = room[:size], np.int64(0)
+            charted = chart(additions, rows)
             _survey(pivots, chosen, weights, costs, row_of)
             if whole_basis:
                 flipped = _likeliest_spares(order, row_of, osd_order)
             if search == _EXHAUSTIVE:
-                flipped = exhaustive_search(columns, additions, weights, costs, flipped)
+                flipped = exhaustive_search(columns, charted[0], weights, costs, flipped)
             else:
                 if search == _SWEEP:
-                    change, flipped = best_pair(columns, additions, weights, costs, flipped)
+                    change, flipped = best_pair(columns, charted[0], weights, costs, flipped)
                     bar = np.int64(min(change + 1, 0))  # a single fault wins a tie with a pair
                 spanned = _spanned_spares(padded, prints, row_of, whole_basis, spares)
-                hopeful = shortlist(
-                    padded, reach, additions, weights, costs, lightest_first, row_of, spanned, bar
+                singles, changes = helpful(
+                    columns, padded, charted, weights, costs, spanned, bar, whole_basis
                 )
                 if search == _DESCENT:
-                    flipped = descend(columns, additions, weights, costs, hopeful[0], scratch)
-                else:
-                    single = best_single(columns, additions, weights, costs, hopeful, posteriors[index], bar)
-                    flipped = single if len(single) else flipped
+                    flipped = descend(columns, charted, weights, costs, singles, changes, scratch)
+                elif len(singles):
+                    flipped = best_single(singles, changes, posteriors[index])
             _explain(columns, additions, pivots, syndrome, flipped, chosen)
 
         for fault in flipped:

@@ -14,10 +14,12 @@ from qeccat_osd.elimination import ONE, replay
 
 
 @kernel
-def cycles(columns: Any, additions: Any, faults: Any, words: Any) -> None:
+def cycles(columns: Any, patch: Any, faults: Any, words: Any) -> None:
     """Set bit i of `words[row]` if that row's pivot is in the cycle of `faults[i]`, for up to 64 faults."""
     starts, detectors = columns
-    words[:] = 0
+    rows, additions = patch
+    for row in rows:
+        words[row] = 0
     for bit, fault in enumerate(faults):
         for entry in range(starts[fault], starts[fault + 1]):
             words[detectors[entry]] ^= ONE << np.uint64(bit)
@@ -33,12 +35,12 @@ def add_to_each(totals: Any, offset: int, word: Any, amount: int) -> None:
 
 
 @kernel
-def best_pair(columns: Any, additions: Any, weights: Any, costs: Any, spares: Any) -> tuple[int, Any]:
+def best_pair(columns: Any, whole: Any, weights: Any, costs: Any, spares: Any) -> tuple[int, Any]:
     """The least change in weight from flipping two cycles of `spares`, and those two; or 0 and none."""
     count = len(spares)
     words = np.empty(((count + 63) // 64, len(costs)), np.uint64)
     for group in range(len(words)):
-        cycles(columns, additions, spares[64 * group : 64 * group + 64], words[group])
+        cycles(columns, whole, spares[64 * group : 64 * group + 64], words[group])
     touched, size = np.empty(len(costs), np.uint32), 0
     changes = np.empty(count, np.int64)
     for index in range(count):
@@ -68,14 +70,14 @@ def best_pair(columns: Any, additions: Any, weights: Any, costs: Any, spares: An
 
 
 @kernel
-def exhaustive_search(columns: Any, additions: Any, weights: Any, costs: Any, spares: Any) -> Any:
+def exhaustive_search(columns: Any, whole: Any, weights: Any, costs: Any, spares: Any) -> Any:
     """The subset of `spares` whose cycles together leave the least weight.
 
     A row flips when the subset meets its word an odd number of times, so the Walsh-Hadamard transform of
     the costs, filed by word, prices every subset at once: it is the total cost less twice the change.
     """
     words = np.empty(len(costs), np.uint64)
-    cycles(columns, additions, spares, words)
+    cycles(columns, whole, spares, words)
     spectrum = np.zeros(1 << len(spares), np.int64)
     for row in range(len(costs)):
         spectrum[words[row]] += costs[row]
@@ -98,36 +100,10 @@ def exhaustive_search(columns: Any, additions: Any, weights: Any, costs: Any, sp
 
 
 @kernel
-def price(columns: Any, additions: Any, weights: Any, costs: Any, spares: Any) -> Any:
-    """The change in weight from flipping each spare fault's cycle alone."""
-    changes, words = np.empty(len(spares), np.int64), np.empty(len(costs), np.uint64)
-    for index in range(len(spares)):
-        changes[index] = weights[spares[index]]
-    for first in range(0, len(spares), 64):
-        cycles(columns, additions, spares[first : first + 64], words)
-        for row in range(len(costs)):
-            add_to_each(changes, first, words[row], costs[row])
-    return changes
-
-
-@kernel
-def best_single(
-    columns: Any, additions: Any, weights: Any, costs: Any, hopeful: Any, posteriors: Any, bar: Any
-) -> Any:
-    """The spare whose cycle leaves the least weight; none unless the change is below `bar`.
-
-    `hopeful` holds spares and lower bounds on their changes; those that cannot match the best go unpriced.
-    """
-    spares, bounds = hopeful
-    group, best = np.empty(64, np.uint32), np.empty(1, np.uint32)
-    least, found, size = bar, 0, 0
-    for index, spare in enumerate(spares):
-        group[size] = spare
-        size += bounds[index] <= least
-        if size == 64 or index == len(spares) - 1:
-            for at, change in enumerate(price(columns, additions, weights, costs, group[:size])):
-                likelier = found == 1 and posteriors[group[at]] < posteriors[best[0]]
-                if change < least or change == least and likelier:
-                    least, found, best[0] = change, 1, group[at]
-            size = 0
-    return best[:found]
+def price(columns: Any, patch: Any, weights: Any, costs: Any, spares: Any, words: Any, changes: Any) -> None:
+    """Find the `cycles` of up to 64 spares, and the `changes` in weight from flipping each alone."""
+    cycles(columns, patch, spares, words)
+    for bit, fault in enumerate(spares):
+        changes[bit] = weights[fault]
+    for row in patch[0]:
+        add_to_each(changes, 0, words[row], costs[row])

@@ -85,6 +85,7 @@ MODELS = {
     "several blocks": (random_model(6, 1300, 3000, degrees=(1, 4), priors=(0.1, 0.45)), 3),
     "shared bits": (random_model(13, 4600, 6000, degrees=(1, 4), priors=(0.05, 0.3)), 1),
     "long": (long_model(14, 4000, 6500), 2),
+    "in patches": (long_model(16, 7000, 10_000), 2),
 }
 
 
@@ -121,6 +122,20 @@ def test_a_long_model_is_mended_as_when_its_faults_are_in_no_order():
     chosen = decoder.compile(faults).correct(detections)
     assert chosen.sum(axis=1).min() > 3 * 512
     assert (chosen[:, order] == decoder.compile(mixed).correct(detections)).all()
+
+
+@pytest.mark.parametrize("method", ["combination-sweep", "descent"])
+def test_a_ring_of_300_000_detectors_gets_the_lighter_of_its_two_solutions(method):
+    size, rng = 300_000, np.random.default_rng(17)
+    ring = rng.permutation(size)
+    checks = qc.BinaryMatrix.from_entries(
+        np.r_[ring, np.roll(ring, 1)], np.tile(np.arange(size), 2), (size, size)
+    )
+    faults = qc.FaultModel(checks, np.eye(1, size, dtype=int), rng.uniform(0.1, 0.45, size))
+    errors = rng.integers(2, size=(4, size))
+    lighter = errors ^ ((2 * errors - 1) @ np.log(1 / faults.priors - 1) > 0)[:, None]
+    chosen = BPOSD(max_iterations=1, osd_method=method).compile(faults).correct(checks.apply(errors))
+    assert (chosen == lighter).all()
 
 
 def test_descent_mends_every_copy_of_a_model_where_the_sweep_mends_two():

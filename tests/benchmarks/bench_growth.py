@@ -1,11 +1,12 @@
 """What ten times the size costs: whole runs, input files, and each decoder in time and in instructions.
 
-Name parts to run only those. `instructions` needs valgrind. It and `peer` take several minutes each.
+Name parts to run only those. `instructions` needs valgrind. It and `peer` take a quarter of an hour or so.
 """
 
 import harness  # isort: skip
 
 import functools
+import itertools
 import os
 import pickle
 import re
@@ -97,15 +98,15 @@ def files():
 
 
 def decoding_jobs():
-    """For each title, a compiled decoder with its shots, at the usual size and at ten times that."""
+    """For each title, a compiled decoder with its shots, at the usual size, and ten and 100 times that."""
     graphs = {name: {"name": name} for name in ("union-find", "mwpm")}
     for title, build, size, shots, tables in [
-        ("chain, qubits", chain_circuit, 100, 100, graphs),
-        ("chain, rounds", functools.partial(chain_circuit, 21), 100, 100, graphs),
-        ("cat", lambda rounds: cases.cat_circuit(rounds=rounds), 22, 32, bp_osd_tables(60)),
-        ("BB", lambda rounds: cases.bb_circuit(rounds=rounds), 12, 32, bp_osd_tables(7)),
+        ("chain, qubits", chain_circuit, 100, (1000, 100, 30), graphs),
+        ("chain, rounds", functools.partial(chain_circuit, 21), 100, (1000, 100, 30), graphs),
+        ("cat", lambda rounds: cases.cat_circuit(rounds=rounds), 22, (320, 32, 16), bp_osd_tables(60)),
+        ("BB", lambda rounds: cases.bb_circuit(rounds=rounds), 12, (960, 96, 16), bp_osd_tables(7)),
     ]:
-        problems = {10 * shots: build(size), shots: build(10 * size)}
+        problems = {count: build(size * 10**power) for power, count in enumerate(shots)}
         for name, table in tables.items():
             decoder = qc.configure("decoder", table).component
             jobs = [(decoder.compile(p.faults), p.sample(count, 3)[0]) for count, p in problems.items()]
@@ -128,9 +129,24 @@ def peer():
         report(f"{title}, ldpc, order {order}", jobs, costs, "s")
 
 
+def matching():
+    """PyMatching alone, on Stim's own model of the chain."""
+    import pymatching
+
+    jobs = []
+    for rounds, shots in [(100, 1000), (1000, 100), (10_000, 30)]:
+        circuit = memory_circuit(chain_memory(21, rounds))
+        model = circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)
+        detections = circuit.compile_detector_sampler(seed=3).sample(shots)
+        jobs.append((pymatching.Matching(model).decode_batch, detections))
+    seconds = harness.alternate(*(functools.partial(*job) for job in jobs))
+    report("chain, rounds, PyMatching alone", jobs, [1e3 * each for each in seconds], "ms")
+
+
 def report(title, jobs, costs, unit):
-    usual, large = (cost / len(detections) for cost, (_, detections) in zip(costs, jobs, strict=True))
-    print(f"{title}: {usual:.3g} and {large:.3g} {unit} a shot, ratio {large / usual:.3g}", flush=True)
+    each = [cost / len(detections) for cost, (_, detections) in zip(costs, jobs, strict=True)]
+    ratios = ", ".join(f"{large / small:.3g}" for small, large in itertools.pairwise(each))
+    print(f"{title}: {', '.join(f'{cost:.3g}' for cost in each)} {unit} a shot, ratio {ratios}", flush=True)
 
 
 def time_jobs(title, jobs):
@@ -141,17 +157,26 @@ def time_jobs(title, jobs):
 def decoders():
     for title, jobs in decoding_jobs():
         time_jobs(title, jobs)
+        if hasattr(jobs[0][0], "infer"):
+            print("   ", "; ".join(bp_work(*job) for job in jobs))
+
+
+def bp_work(decoder, detections):
+    inference = decoder.infer(detections)
+    return f"{inference.iterations.mean():.3g} iterations, OSD on {1 - inference.converged.mean():.0%}"
 
 
 def windows():
-    """From ten to a hundred times the usual rounds, decoded whole and in windows."""
-    for title, build, size in [("cat", cases.cat_circuit, 22), ("BB", cases.bb_circuit, 12)]:
+    """From ten to a hundred times the usual rounds, decoded in windows."""
+    for title, build, size, inner, commit, buffer in [
+        ("chain, union-find", chain_circuit, 100, "union-find", 80, 21),
+        ("chain, mwpm", chain_circuit, 100, "mwpm", 80, 21),
+        ("cat, fast", cases.cat_circuit, 22, FAST, 22, 22),
+        ("BB, fast", cases.bb_circuit, 12, FAST, 12, 12),
+    ]:
+        decoder = qc.create("decoder", "window", decoder=inner, commit=commit, buffer=buffer)
         problems = [build(rounds=factor * size) for factor in (10, 100)]
-        sliding = {"name": "window", "decoder": FAST, "commit": size, "buffer": size}
-        for name, table in {"whole": FAST, "in windows": sliding}.items():
-            decoder = qc.configure("decoder", table).component
-            jobs = [(decoder.compile(p.faults), p.sample(32, 3)[0]) for p in problems]
-            time_jobs(f"{title}, fast, {name}", jobs)
+        time_jobs(f"{title}, in windows", [(decoder.compile(p.faults), p.sample(64, 3)[0]) for p in problems])
 
 
 def instructions():
@@ -169,13 +194,13 @@ def instructions():
         for command in (python, callgrind + python):
             subprocess.run(command, cwd=folder, env=os.environ | PLAIN, check=True)
         dumps = sorted(Path(folder).glob("count.*"), key=lambda path: int(path.suffix[1:]))
-        assert len(dumps) == 4 * len(titled), "something else calls getppid"
+        assert len(dumps) == 6 * len(titled), "something else calls getppid"
         counts = [int(re.search(r"^totals: (\d+)", dump.read_text(), re.M)[1]) for dump in dumps[1::2]]
     for at, (title, jobs) in enumerate(titled.items()):
-        report(title, jobs, counts[2 * at : 2 * at + 2], "instructions")
+        report(title, jobs, counts[3 * at : 3 * at + 3], "instructions")
 
 
 print(harness.processor())
-for part in (runs, models, files, decoders, peer, windows, instructions):
+for part in (runs, models, files, decoders, matching, peer, windows, instructions):
     if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
         part()

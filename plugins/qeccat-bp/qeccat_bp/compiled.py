@@ -1,5 +1,6 @@
 """Belief propagation for one fault model: the arrays behind the kernels, and the loop that feeds them."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -39,13 +40,9 @@ class CompiledBP(qc.CompiledDecoder):
     """
 
     def __init__(self, faults: qc.FaultModel, settings: "BeliefPropagation") -> None:
-        from qeccat_bp.wavefront import plan
-
         super().__init__(faults)
         with np.errstate(divide="ignore"):
             self.weights: NDArray[np.float64] = np.abs(np.log1p(-faults.priors) - np.log(faults.priors))
-        blocks, self._depth = plan(faults.checks)
-        self._graph = (*_unsigned(faults.checks), self.weights.astype(np.float32), blocks)
         self._rule = (
             settings.method == "product-sum",
             settings.schedule == "layered",
@@ -154,6 +151,17 @@ class CompiledBP(qc.CompiledDecoder):
             answers ^= seen(self._assumed[None])
         return answers
 
+    @cached_property
+    def _plan(self) -> tuple[Any, int]:
+        """Made on first use, so that checking an experiment does not load numba."""
+        from qeccat_bp.wavefront import plan
+
+        return plan(self.faults.checks)
+
+    @cached_property
+    def _graph(self) -> Any:
+        return *_unsigned(self.faults.checks), self.weights.astype(np.float32), self._plan[0]
+
     def _syndromes(self, detections: Bits) -> Bits:
         return detections ^ self.faults.checks.apply(self._assumed[None]) if self._assumes else detections
 
@@ -171,7 +179,7 @@ class CompiledBP(qc.CompiledDecoder):
         if type(self).post_process is CompiledBP.post_process:
             room = 0
         waiting = np.empty((room, faults), np.float32), np.empty(room, np.int64)
-        return tuple(map(zero_vectors, sizes)), np.empty((self._depth, faults), np.uint16), *waiting
+        return tuple(map(zero_vectors, sizes)), np.empty((self._plan[1], faults), np.uint16), *waiting
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_spare_workspaces": []}

@@ -106,10 +106,10 @@ def decoding_jobs():
         ("cat", lambda rounds: cases.cat_circuit(rounds=rounds), 22, (320, 32, 16), bp_osd_tables(60)),
         ("BB", lambda rounds: cases.bb_circuit(rounds=rounds), 12, (960, 96, 16), bp_osd_tables(7)),
     ]:
-        problems = {count: build(size * 10**power) for power, count in enumerate(shots)}
+        problems = [(build(size * 10**power), count) for power, count in enumerate(shots)]
         for name, table in tables.items():
             decoder = qc.configure("decoder", table).component
-            jobs = [(decoder.compile(p.faults), p.sample(count, 3)[0]) for count, p in problems.items()]
+            jobs = [(decoder.compile(p.faults), p.sample(count, 3)[0]) for p, count in problems]
             yield f"{title}, {name}", jobs
 
 

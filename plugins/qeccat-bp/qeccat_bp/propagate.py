@@ -1,7 +1,7 @@
 """Belief propagation on a stream of shots: a lane takes the next shot as soon as its own is finished.
 
 Sets of lanes are bit masks. A negative sign marks a fired detector. `chosen` holds, for each fault, the lanes
-in which it is more likely than not.
+in which it is more likely than not. After a pass's last iteration it is empty, and `beliefs` has the signs.
 """
 
 from typing import Any
@@ -19,21 +19,25 @@ def _lowest(lanes: int) -> int:
 
 
 @kernel
-def _unconverged(indptr: Any, indices: Any, syndromes: Any, chosen: Any, busy: Any, suspects: Any) -> int:
+def _unconverged(graph: Any, syndromes: Any, beliefs: Any, chosen: Any, busy: Any, suspects: Any) -> int:
     """The busy lanes whose hard decisions violate a check.
 
     One violated check settles a lane, so its search starts at `suspects[lane]`, where it last found one.
     """
+    indptr, indices = graph[:2]
     checks = len(indptr) - 1
     violated = 0
     while busy & ~violated:
         lane = _lowest(busy & ~violated)
         check = suspects[lane]
         for _ in range(checks):
-            parity = sign_bits(load(syndromes, check))
+            signs, parity = load(syndromes, check), 0
             for edge in range(indptr[check], indptr[check + 1]):
-                parity ^= chosen[indices[edge]]
-            violated |= parity
+                if len(chosen):
+                    parity ^= chosen[indices[edge]]
+                else:
+                    signs = signs ^ load(beliefs, indices[edge])
+            violated |= parity ^ sign_bits(signs)
             if violated >> lane & 1:
                 break
             check = check + 1 if check + 1 < checks else 0
@@ -44,11 +48,11 @@ def _unconverged(indptr: Any, indices: Any, syndromes: Any, chosen: Any, busy: A
 
 
 @kernel
-def _decide(chosen: Any, finished: Any, shot_in: Any, effects: Any, answers: Any) -> None:
+def _decide(beliefs: Any, chosen: Any, finished: Any, shot_in: Any, effects: Any, answers: Any) -> None:
     """Add the effects of each finished lane's chosen faults to its shot's answer."""
     starts, targets = effects
-    for fault in range(len(chosen)):
-        lanes = chosen[fault] & finished
+    for fault in range(len(beliefs)):
+        lanes = (chosen[fault] if len(chosen) else sign_bits(load(beliefs, fault))) & finished
         while lanes:
             for entry in range(starts[fault], starts[fault + 1]):
                 answers[shot_in[_lowest(lanes)], targets[entry]] ^= 1
@@ -93,7 +97,6 @@ def propagate(
     rows, a shot that does not converge goes there instead, and `recorded` names it; with `record_all` every
     shot goes to both. Returns how many shots were taken, and how many recorded.
     """
-    indptr, indices = graph[:2]
     _, layered, mean, _, _, max_iterations = rule
     syndromes, first, second, totals, _, keep, _ = vectors
     room = len(posteriors) if len(posteriors) else len(shots)
@@ -118,10 +121,12 @@ def propagate(
         if not busy:
             return taken, count
 
-        iterate(graph, rule, vectors, swapped, decisions[:depth])
+        iterate(graph, rule, vectors, swapped, decisions, depth)
         swapped ^= not layered and depth & 1 == 1
-        for chosen in decisions[:depth]:
-            converged = busy & ~_unconverged(indptr, indices, syndromes, chosen, busy, suspects)
+        beliefs = second if swapped else first
+        for turn in range(depth):
+            chosen = decisions[turn] if turn < depth - 1 else decisions[0, :0]
+            converged = busy & ~_unconverged(graph, syndromes, beliefs, chosen, busy, suspects)
             worked, successes = worked + LANES, successes + popcount(np.uint64(converged))
             answered = waiting = np.int64(0)
             row = count
@@ -139,7 +144,7 @@ def propagate(
                     recorded[count] = shot_in[lane]
                     count += 1
             if answered:
-                _decide(chosen, answered, shot_in, effects, answers)
+                _decide(beliefs, chosen, answered, shot_in, effects, answers)
             if waiting:
-                _record(second if swapped else first, totals, mean, waiting, ages, posteriors[row:])
+                _record(beliefs, totals, mean, waiting, ages, posteriors[row:])
             busy &= ~(answered | waiting)

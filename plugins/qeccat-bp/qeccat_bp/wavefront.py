@@ -15,6 +15,7 @@ from qeccat_bp.messages import min_sum, product_sum
 from qeccat_core.jit import kernel
 
 _CACHED = (4 << 20) // (4 * LANES)  # vectors: one core's share of a last-level cache
+_LARGE = 4 * _CACHED  # up to here, a pass of several iterations costs more than it saves
 _DEEPEST = 8
 
 
@@ -27,7 +28,7 @@ def plan(checks: qc.BinaryMatrix) -> tuple[tuple[Any, Any, Any], int]:
     num_checks, num_faults = checks.shape
     vectors = checks.nnz + 2 * num_faults
     first, starts, depth = np.zeros(num_faults, np.int64), [0, num_checks], 1
-    if vectors > _CACHED and checks.nnz:
+    if vectors > _LARGE and checks.nnz:
         columns = checks.T
         touching = columns.row_weights > 0
         first[touching] = columns.indices[columns.indptr[:-1][touching]]
@@ -48,13 +49,19 @@ def plan(checks: qc.BinaryMatrix) -> tuple[tuple[Any, Any, Any], int]:
 
 @kernel
 def _prepare(
-    faults: Any, weights: Any, keep: Any, beliefs: Any, updated: Any, totals: Any, layered: bool, mean: bool
+    faults: Any, weights: Any, keep: Any, tables: Any, chosen: Any, layered: bool, mean: bool
 ) -> None:
-    """Restart from the priors in the lanes where `keep` has no bits; in the rest, add up the beliefs."""
+    """Restart from the priors in the lanes where `keep` has no bits; in the rest, add up the beliefs.
+
+    Unless `chosen` is empty, first note there the lanes that choose each fault.
+    """
+    beliefs, updated, totals = tables
     kept = load(keep, 0)
     restarts = sign_bits(kept) != (1 << LANES) - 1
-    for fault in faults if restarts or mean or not layered else faults[:0]:
+    for fault in faults if restarts or mean or not layered or len(chosen) else faults[:0]:
         belief, prior = load(beliefs, fault), splat(weights[fault])
+        if len(chosen):
+            chosen[fault] = sign_bits(belief)
         if restarts:
             store(beliefs, fault, prior ^ ((prior ^ belief) & kept))
         if mean:
@@ -64,8 +71,8 @@ def _prepare(
 
 
 @kernel
-def iterate(graph: Any, rule: Any, vectors: Any, swapped: bool, decisions: Any) -> None:
-    """Run an iteration for each row of `decisions`, and leave there the lanes that choose each fault.
+def iterate(graph: Any, rule: Any, vectors: Any, swapped: bool, decisions: Any, depth: int) -> None:
+    """Run `depth` iterations. Each but the last leaves a row of `decisions`: the lanes that choose a fault.
 
     The first iteration keeps the lanes of `keep[0]`, and the others those of `keep[1]`. Flooding writes its
     beliefs to two tables in turn; `swapped` says that the latest are in the second.
@@ -73,20 +80,16 @@ def iterate(graph: Any, rule: Any, vectors: Any, swapped: bool, decisions: Any) 
     indptr, indices, weights, (starts, filed, listed) = graph
     exact, layered, mean, scaling, limit, _ = rule
     syndromes, first, second, totals, messages, keep, heard = vectors
-    blocks, depth = len(starts) - 1, len(decisions)
-    for step in range(blocks + depth):
-        for turn in range(max(step + 1 - blocks, 0), min(step, depth) + 1):
+    blocks = len(starts) - 1
+    for step in range(blocks + depth - 1):
+        for turn in range(max(step + 1 - blocks, 0), min(step + 1, depth)):
             block = step - turn
             faults = listed[filed[block] : filed[block + 1]]
             old, new = (second, first) if not layered and (turn + swapped) & 1 else (first, second)
-            if turn:
-                for fault in faults:
-                    decisions[turn - 1, fault] = sign_bits(load(old, fault))
-            if turn == depth:
-                continue
             kept, fired = keep[min(turn, 1) :], syndromes[starts[block] :]
             edges = indptr[starts[block] : starts[block + 1] + 1]
-            _prepare(faults, weights, kept, old, new, totals, layered, mean)
+            chosen = decisions[turn - 1] if turn else decisions[0, :0]
+            _prepare(faults, weights, kept, (old, new, totals), chosen, layered, mean)
             if exact:
                 product_sum(edges, indices, fired, old, new, messages, kept, heard, limit, layered)
             else:

@@ -7,7 +7,7 @@ import qeccat_core as qc
 from qeccat_bp import BeliefPropagation, CompiledBP
 from qeccat_bp.wavefront import plan
 
-DETECTORS, FAULTS = 6000, 18_000
+DETECTORS, FAULTS = 18_000, 54_000
 
 
 def long_model(seed):
@@ -52,6 +52,26 @@ def test_a_pass_of_several_iterations_changes_no_bit(method, schedule, posterior
     assert sorted(recorder.seen) == np.flatnonzero(~expected.converged).tolist() != []
     for shot, seen in recorder.seen.items():
         assert seen.tobytes() == expected.posteriors[shot].tobytes()
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+def test_a_shot_that_converges_within_a_pass_keeps_that_answer(schedule):
+    """The shots fire only a small, loopy part, where BP meets a solution and then leaves it again."""
+    rng = np.random.default_rng(3)
+    knot = qc.BinaryMatrix(rng.permuted(np.arange(16) < np.full((40, 1), 4), axis=1).T)
+    long = long_model(0)
+    (check, fault), (knot_check, knot_fault) = long.checks.entries(), knot.entries()
+    checks = qc.BinaryMatrix.from_entries(
+        np.r_[knot_check, 16 + check], np.r_[knot_fault, 40 + fault], (16 + DETECTORS, 40 + FAULTS)
+    )
+    priors = np.r_[rng.uniform(0.1, 0.3, 40), long.priors]
+    faults = qc.FaultModel(checks, np.eye(1, 40 + FAULTS, dtype=int), priors)
+    assert plan(checks)[1] > 2
+    detections = np.pad(knot.apply(rng.random((200, 40)) < 0.08), [(0, 0), (0, DETECTORS)])
+    decoder = BeliefPropagation(schedule=schedule, scaling=1, max_iterations=40).compile(faults)
+    expected = decoder.infer(detections)
+    assert 10 < expected.converged.sum() < 150
+    assert (decoder.correct(detections) == expected.corrections).all()
 
 
 @pytest.mark.parametrize("moved", [0, 1, 300, DETECTORS])

@@ -11,7 +11,7 @@ import numpy as np
 from qeccat_core.jit import inline, kernel, trailing_zeros
 from qeccat_osd.elimination import ONE, SOURCE, TARGET
 
-SMALL = 4096  # rows: up to here, finding a patch costs more than it saves
+SMALL = 16384  # rows: up to here, finding a patch costs more than it saves
 
 _END = np.uint32(2**32 - 1)
 

@@ -7,6 +7,7 @@ import pytest
 
 import qeccat_core as qc
 from qeccat_osd import BPOSD
+from qeccat_osd.patches import SMALL
 
 HAMMING = [[0, 0, 0, 1, 1, 1, 1], [0, 1, 1, 0, 0, 1, 1], [1, 0, 1, 0, 1, 0, 1]]
 
@@ -85,7 +86,7 @@ MODELS = {
     "several blocks": (random_model(6, 1300, 3000, degrees=(1, 4), priors=(0.1, 0.45)), 3),
     "shared bits": (random_model(13, 4600, 6000, degrees=(1, 4), priors=(0.05, 0.3)), 1),
     "long": (long_model(14, 4000, 6500), 2),
-    "in patches": (long_model(16, 7000, 10_000), 2),
+    "in patches": (long_model(16, SMALL + 100, SMALL + 3000), 2),
 }
 
 
@@ -114,7 +115,7 @@ def test_descent_does_at_least_as_well_as_any_single_cycle(shape):
 
 
 def test_a_long_model_is_mended_as_when_its_faults_are_in_no_order():
-    faults = long_model(15, 6000, 11_000)
+    faults = long_model(15, SMALL + 100, 2 * SMALL)
     order = np.random.default_rng(0).permutation(faults.num_faults)
     mixed = qc.FaultModel(faults.checks.T.take_rows(order).T, faults.observables, faults.priors[order])
     detections, _ = faults.sample(30, seed=5)

@@ -14,7 +14,7 @@ from qeccat_core.plugins.registry import first_party
 
 ROOT = Path(__file__).parents[1]
 PLUGINS = sorted(ROOT.glob("plugins/qeccat-*"))
-PUBLIC_MODULES = {f"qeccat_core.{name}" for name in ("gf2", "jit", "limits", "terminal", "testing")}
+PUBLIC_MODULES = {f"qeccat_core.{name}" for name in ("arrays", "gf2", "jit", "limits", "terminal", "testing")}
 PUBLIC_MODULES |= {"qeccat_estimate.testing"}
 
 

@@ -17,7 +17,36 @@ def _shared(letter: str, dominant: float, rest: float = 0.0) -> tuple[float, ...
 
 
 @attrs.frozen(kw_only=True)
-class Biased(OneRate):
+class _OneSided(OneRate):
+    """Noise with a dominant Pauli, which shows in what it does to each operation of a user's circuit."""
+
+    uniform: bool = qc.setting(
+        False,
+        "treat a circuit of your own like a built-in memory: every gate keeps the bias, and both bases flip "
+        "with p. Otherwise a gate that mixes X and Z depolarizes, and each basis flips as the bias allows",
+    )
+
+    def gate_channels(self, keeps: str) -> qc.Channels:
+        """For an operation that takes the Paulis in `keeps`, of X and Z, to errors of the same kind."""
+        channels = self.channels("circuit")
+        if self.uniform:
+            return channels
+        x, y, z = self.on_one(1.0)
+        flips = qc.Flips(*(self.p * (flip / (y + max(x, z))) for flip in (y + z, y + x)))
+        channels = attrs.evolve(
+            channels,
+            prepare=flips if self.prepare is None else channels.prepare,
+            measure=flips if self.measure is None else channels.measure,
+            notes=(),
+        )
+        if ("Z" if z >= x else "X") in keeps:
+            return channels
+        one, two = (self.p if rate is None else rate for rate in (self.one_qubit, self.two_qubit))
+        return attrs.evolve(channels, one_qubit=qc.PauliChannel(*[one / 3] * 3), two_qubit=(two / 15,) * 15)
+
+
+@attrs.frozen(kw_only=True)
+class Biased(_OneSided):
     """Errors of total probability p, with p_Z / (p_X + p_Y) = bias and p_X = p_Y.
 
     On a two-qubit gate IZ, ZI and ZZ share the dominant part equally, and the other twelve Paulis share the
@@ -41,7 +70,7 @@ class Biased(OneRate):
 
 
 @attrs.frozen(kw_only=True)
-class BitFlip(OneRate):
+class BitFlip(_OneSided):
     """X with p; on a two-qubit gate IX, XI and XX with p/3. Preparations and measurements flip with p."""
 
     def on_one(self, p: float) -> qc.PauliChannel:
@@ -52,7 +81,7 @@ class BitFlip(OneRate):
 
 
 @attrs.frozen(kw_only=True)
-class PhaseFlip(OneRate):
+class PhaseFlip(_OneSided):
     """Z with p; on a two-qubit gate IZ, ZI and ZZ with p/3. Preparations and measurements flip with p."""
 
     def on_one(self, p: float) -> qc.PauliChannel:

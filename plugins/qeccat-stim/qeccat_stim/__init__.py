@@ -3,10 +3,24 @@
 import qeccat_core as qc
 from qeccat_stim.adapter import sinter_decoders
 from qeccat_stim.exporting import ExportCommand, error_model, export, memory_circuit
+from qeccat_stim.gates import DependsOnGate
 from qeccat_stim.models import fault_model
+from qeccat_stim.noisy import add_noise
+from qeccat_stim.problems import circuit_problem
 from qeccat_stim.simulators import Frame, Tableau
 
-__all__ = ["Frame", "Tableau", "error_model", "export", "fault_model", "memory_circuit", "sinter_decoders"]
+__all__ = [
+    "DependsOnGate",
+    "Frame",
+    "Tableau",
+    "add_noise",
+    "circuit_problem",
+    "error_model",
+    "export",
+    "fault_model",
+    "memory_circuit",
+    "sinter_decoders",
+]
 
 
 @qc.hookimpl

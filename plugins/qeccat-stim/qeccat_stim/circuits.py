@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_stim.writing import channel_lines
 
 
 def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float = 0.0) -> str:
@@ -31,12 +32,7 @@ def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float 
         logicals = [f"{p}*{'XZ'[i // code.k]}{first + i % code.k}" for i, p in enumerate(logicals)]
 
     def noise(name: str, probabilities: Sequence[float], qubits: Iterable[int]) -> list[str]:
-        kept = [float(p) if p >= smallest else 0.0 for p in probabilities]
-        if len(set(kept)) == 1 and len(kept) > 1 and sum(kept) <= len(kept) / (len(kept) + 1):
-            name, kept = f"DEPOLARIZE{name[-1]}", [sum(kept)]  # which Stim samples faster, and models exactly
-        elif name == "PAULI_CHANNEL_1" and kept.count(0) == 2:
-            name, kept = f"{'XYZ'[kept.index(max(kept))]}_ERROR", [max(kept)]
-        return [f"{name}({', '.join(map(repr, kept))}) {_join(qubits)}"] if any(kept) else []
+        return channel_lines(name, [p if p >= smallest else 0.0 for p in probabilities], qubits)
 
     def flipped(p: float) -> str:
         return f"({float(p)!r})" if p > 0 and p >= smallest else ""

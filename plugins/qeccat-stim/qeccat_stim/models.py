@@ -1,25 +1,23 @@
 """From circuits to Stim's detector error models, and from those to fault models."""
 
+import contextlib
 import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Numbers
 from qeccat_stim import sources
+from qeccat_stim.errors import CARET, END, FIRST_OBSERVABLE, read_errors
 
 if TYPE_CHECKING:
     import stim
 
 # Stim subtracts these channels' terms from 1, so that 1e-15 is 17% off and 1e-17 vanishes.
-_INEXACT = re.compile(r"\b(PAULI_CHANNEL_1|DEPOLARIZE[12])\(([^)\n]*)\)([^\n}]*)", re.IGNORECASE)
+_INEXACT = ("PAULI_CHANNEL_1", "DEPOLARIZE1", "DEPOLARIZE2")
 _SMALLEST_EXACT = 1e-9
-
-_ERROR = re.compile(r"error\(([^)]*)\)(.*)")
-_DETECTOR = re.compile(r"detector\(([^)]*)\) D(\d+)")
-_END, _CARET, _OBSERVABLE = -1, -2, -3
 
 
 def fault_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
@@ -34,30 +32,20 @@ def fault_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
             f"fault_model takes a stim.DetectorErrorModel, not a {type(dem).__name__}; "
             "a circuit gives one with detector_error_model()"
         )
-    text = sources.bare(str(dem))
-    sources.require_length(text, sources.MODEL_WORDS)
-    sources.require_counts(dem)
+    sources.require_size(dem)
     return read_model(dem)
 
 
 def read_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
-    """`fault_model` for a model of known size. Reading the text is far faster than walking Stim's objects."""
-    text = sources.bare(str(dem.flattened()))
-    errors = _ERROR.findall(text)
-    priors = np.array([probability for probability, _ in errors], np.float64)
-    targets = "".join([f"{listed} {_END}" for _, listed in errors])
-    targets = targets.replace("D", "").replace("^", str(_CARET)).replace("L", f"{_OBSERVABLE} ")
-    times = _times(text, dem.num_detectors)
-    del text, errors
-    tokens = np.fromstring(targets, np.int32, sep=" ")
-
-    closes = (tokens == _END) | (tokens == _CARET)
-    piece, ends_fault = np.cumsum(closes, dtype=np.int32), tokens[closes] == _END
+    """The faults of a model of known size, with the pieces that it lists."""
+    priors, tokens, _ = read_errors(dem)
+    closes, is_observable = (tokens == END) | (tokens == CARET), tokens <= FIRST_OBSERVABLE
+    piece, ends_fault = np.cumsum(closes, dtype=np.int32), tokens[closes] == END
     owners = np.cumsum(ends_fault) - ends_fault
-    is_observable = np.roll(tokens == _OBSERVABLE, 1)
-    kinds = ((tokens >= 0) & ~is_observable, dem.num_detectors), (is_observable, dem.num_observables)
+    kinds = (tokens >= 0, dem.num_detectors), (is_observable, dem.num_observables)
+    tokens[is_observable] = FIRST_OBSERVABLE - tokens[is_observable]
 
-    def matrices(columns: NDArray[np.int64]) -> Iterator[qc.BinaryMatrix]:
+    def matrices(columns: Numbers) -> Iterator[qc.BinaryMatrix]:
         """The checks and the observables, with piece j added to `columns[j]`, or left out for -1."""
         for chosen, height in kinds:
             row, column = tokens[chosen], columns[piece[chosen]]
@@ -69,7 +57,7 @@ def read_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
         checks, flips = matrices(np.where(split, np.cumsum(split) - 1, -1))
         pieces = qc.Pieces(checks, flips, owners[split])
     checks, flips = matrices(owners)
-    return qc.FaultModel(checks, flips, priors, pieces=pieces, times=times)
+    return qc.FaultModel(checks, flips, priors, pieces=pieces, times=_times(dem))
 
 
 def whole_faults(faults: qc.FaultModel) -> qc.FaultModel:
@@ -86,58 +74,70 @@ def whole_faults(faults: qc.FaultModel) -> qc.FaultModel:
     return whole
 
 
-def _times(text: str, count: int) -> NDArray[np.int64] | None:
+def _times(dem: "stim.DetectorErrorModel") -> Numbers | None:
     """Ranks of t in the coordinates (x, t) or (x, y, t, ...), if all detectors have one, in order."""
-    times = np.full(count, np.nan)
-    for listed, detector in _DETECTOR.findall(text):
-        if coordinates := listed.split(",")[1:3]:
-            times[int(detector)] = float(coordinates[-1])
-    if not count or np.isnan(times).any() or (np.diff(times) < 0).any():
+    listed = dem.flattened().get_detector_coordinates()
+    times = np.array([(listed[d][1:3] or [np.nan])[-1] for d in range(len(listed))])
+    if not len(times) or np.isnan(times).any() or (np.diff(times) < 0).any():
         return None
     return np.unique(times, return_inverse=True)[1]
 
 
-def analyse(circuit: str, *, decompose: bool) -> "stim.DetectorErrorModel":
-    """The error model of a circuit's bare text; with `decompose`, in pieces if Stim can split every fault."""
+def analyse(
+    circuit: "str | stim.Circuit", *, decompose: bool, allow_gauge_detectors: bool = False
+) -> "stim.DetectorErrorModel":
+    """The error model of a circuit; with `decompose`, in pieces if Stim can split every fault."""
     import stim
 
-    parsed = stim.Circuit(_INEXACT.sub(_exact_channel, circuit))
+    parsed = _with_exact_channels(
+        (stim.Circuit(circuit) if isinstance(circuit, str) else circuit).without_tags()
+    )
+    options = {"approximate_disjoint_errors": True, "allow_gauge_detectors": allow_gauge_detectors}
     try:
         if decompose:
-            try:
-                return parsed.detector_error_model(approximate_disjoint_errors=True, decompose_errors=True)
-            except ValueError:  # any other cause comes up again
-                pass
-        return parsed.detector_error_model(approximate_disjoint_errors=True)
+            with contextlib.suppress(ValueError):  # any other cause comes up again
+                return parsed.detector_error_model(decompose_errors=True, **options)
+        return parsed.detector_error_model(**options)
     except sources.STIM_ERRORS as error:
         raise qc.InputError(_explained(error)) from None
     except MemoryError:
         raise qc.InputError("its error model does not fit in memory; use fewer rounds") from None
 
 
-def _exact_channel(match: re.Match[str]) -> str:
-    """The channel, with any term too small for Stim's formulas in a form that Stim takes as it is."""
-    name, targets = match[1].upper(), match[3]
-    terms = [float(term.strip() or 0) for term in match[2].split(",")]
-    if not any(0 < term < _SMALLEST_EXACT for term in terms):
-        return match[0]
+def _with_exact_channels(circuit: "stim.Circuit") -> "stim.Circuit":
+    """Each term that is too small for Stim's formulas, in a form that Stim takes as it is."""
+    import stim
+
+    exact = stim.Circuit()
+    for item in circuit:
+        if isinstance(item, stim.CircuitRepeatBlock):
+            exact.append(stim.CircuitRepeatBlock(item.repeat_count, _with_exact_channels(item.body_copy())))
+        elif item.name in _INEXACT and any(0 < term < _SMALLEST_EXACT for term in item.gate_args_copy()):
+            targets = item.targets_copy()
+            for name, terms in _exact_channels(item.name, item.gate_args_copy()):
+                exact.append(stim.CircuitInstruction(name, targets, terms))
+        else:
+            exact.append(item)
+    return exact
+
+
+def _exact_channels(name: str, terms: list[float]) -> list[tuple[str, list[float]]]:
     if name == "DEPOLARIZE2":
-        return f"PAULI_CHANNEL_2({', '.join([repr(terms[0] / 15)] * 15)}){targets}"
+        return [("PAULI_CHANNEL_2", [terms[0] / 15] * 15)]
     terms = [terms[0] / 3] * 3 if name == "DEPOLARIZE1" else terms
-    large = ", ".join(repr(term if term >= _SMALLEST_EXACT else 0) for term in terms)
-    small = [
-        f"{pauli}_ERROR({term!r}){targets}"
-        for pauli, term in zip("XYZ", terms, strict=True)
-        if term < _SMALLEST_EXACT
-    ]
-    return "\n".join([f"PAULI_CHANNEL_1({large}){targets}", *small])
+    small = [(f"{p}_ERROR", [term]) for p, term in zip("XYZ", terms, strict=True) if term < _SMALLEST_EXACT]
+    return [("PAULI_CHANNEL_1", [term if term >= _SMALLEST_EXACT else 0 for term in terms]), *small]
 
 
 def _explained(error: Exception) -> str:
+    """Stim's complaint, which alone names the detectors at fault, with the cure."""
     if "non-deterministic" not in str(error):
         return f"Stim cannot work out its error model: {sources.reason(error)}"
     names = list(dict.fromkeys(re.findall(r"^ +([DL]\d+)", str(error), re.MULTILINE)))
+    observables = [name for name in names if name[0] == "L"]
+    cure = "" if observables else ", or, if it is a gauge detector, set allow_gauge_detectors = true"
     return (
-        f"a detector or an observable is non-deterministic ({', '.join(names[:5]) or 'Stim names none'}): "
-        "it is random even without noise; check its rec targets, and the bases of resets and measurements"
+        f"{'an observable' if observables else 'a detector'} is non-deterministic "
+        f"({', '.join((observables or names)[:5]) or 'Stim names none'}): it is random even without noise; "
+        f"check its rec targets and the bases of resets and measurements{cure}"
     )

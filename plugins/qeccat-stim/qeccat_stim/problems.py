@@ -1,13 +1,18 @@
 """What the simulators hand back: for a memory experiment, and for a user's files."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import qeccat_core as qc
 from qeccat_stim.circuits import circuit_text
 from qeccat_stim.models import analyse, read_model, whole_faults
-from qeccat_stim.samplers import Bits, Sampler
-from qeccat_stim.sources import Source
+from qeccat_stim.samplers import Bits, FrameSampler, Sampler
+from qeccat_stim.sources import Source, require_circuit
+from qeccat_stim.writing import exact_text
+
+if TYPE_CHECKING:
+    import stim
 
 # No run could see a rarer term, yet Stim spends time on each (a seventh of a cat circuit's sampling).
 # The decoder's model and the exported circuit keep them all.
@@ -37,35 +42,25 @@ class MemoryProblem(qc.Problem):
         return read_model(analyse(circuit_text(self._memory, part=part), decompose=False))
 
 
-class FileProblem(qc.Problem):
-    """Shots come from the circuit if there is one, and are decoded with the error model if there is one."""
+class _ModelProblem(qc.Problem):
+    """Shots come from the sampler if there is one, and else from the model."""
 
-    def __init__(self, circuit: Source | None, dem: Source | None, sampler: type[Sampler]) -> None:
-        import stim
-
-        self._sampler = None
-        if circuit:
-            with qc.located(str(circuit.path)):
-                self._sampler = sampler(circuit.text)
-                model = analyse(circuit.text, decompose=not dem)  # which checks its detectors in any case
-        if dem:
-            model = stim.DetectorErrorModel(dem.text)
-        if circuit and dem and (circuit.detectors, circuit.observables) != (dem.detectors, dem.observables):
-            raise qc.InputError(
-                f"{circuit.path} has {circuit.detectors} detectors and {circuit.observables} observables, "
-                f"but {dem.path} has {dem.detectors} and {dem.observables}; they must agree"
-            )
-        faults, notes = whole_faults(read_model(model)), []
+    def __init__(
+        self,
+        model: "stim.DetectorErrorModel",
+        sampler: Sampler | None,
+        *,
+        notes: Sequence[str] = (),
+        is_pauli: bool = True,
+    ) -> None:
+        self._sampler = sampler
+        faults, notes = whole_faults(read_model(model)), list(notes)
         if not faults.num_faults:
             notes.append("the error model is empty: no noise flips a detector or an observable")
         elif not faults.checks.nnz:
             notes.append("no noise flips a detector, so there is nothing to decode")
-        super().__init__(
-            faults,
-            notes=notes,
-            is_pauli=not (circuit and dem),
-            largest_batch=self._sampler.largest_batch if self._sampler else None,
-        )
+        largest_batch = sampler.largest_batch if sampler else None
+        super().__init__(faults, notes=notes, is_pauli=is_pauli, largest_batch=largest_batch)
 
     def sample(self, shots: int, seed: int) -> tuple[Bits, Bits]:
         return (self._sampler or self.faults).sample(shots, seed)
@@ -74,3 +69,44 @@ class FileProblem(qc.Problem):
         if self._sampler is None:
             return super().sample_slices(shots, seed)
         return self._sampler.sample_slices(shots, seed)
+
+
+class FileProblem(_ModelProblem):
+    """Shots come from the circuit if there is one, and are decoded with the error model if there is one."""
+
+    def __init__(
+        self,
+        circuit: Source | None,
+        dem: Source | None,
+        sampler: type[Sampler],
+        *,
+        allow_gauge_detectors: bool = False,
+        notes: Sequence[str] = (),
+    ) -> None:
+        import stim
+
+        shots = None
+        if circuit:
+            with qc.located(str(circuit.path)):
+                shots = sampler(circuit.text, unroll=True)
+                # This checks its detectors, even where the model comes from a file.
+                model = analyse(shots.circuit, decompose=not dem, allow_gauge_detectors=allow_gauge_detectors)
+        if dem:
+            model = stim.DetectorErrorModel(dem.text)
+        if circuit and dem and (circuit.detectors, circuit.observables) != (dem.detectors, dem.observables):
+            raise qc.InputError(
+                f"{circuit.path} has {circuit.detectors} detectors and {circuit.observables} observables, "
+                f"but {dem.path} has {dem.detectors} and {dem.observables}; they must agree"
+            )
+        super().__init__(model, shots, notes=notes, is_pauli=not (circuit and dem))
+
+
+def circuit_problem(circuit: "stim.Circuit", *, allow_gauge_detectors: bool = False) -> qc.Problem:
+    """The shots and the fault model of a noisy circuit, with pieces for matching where its faults split.
+
+    It pickles with every digit, and a loop gives the same model and shots as its unrolled form.
+    """
+    require_circuit(circuit)
+    sampler = FrameSampler(exact_text(circuit), unroll=True)
+    model = analyse(sampler.circuit, decompose=True, allow_gauge_detectors=allow_gauge_detectors)
+    return _ModelProblem(model, sampler)

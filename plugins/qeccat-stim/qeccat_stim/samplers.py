@@ -1,19 +1,16 @@
 """Two ways to draw shots from a circuit."""
 
-import re
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Bits as Bits
 
 if TYPE_CHECKING:
     import stim
-
-Bits = NDArray[np.uint8]
 
 _FRAME_BITS = 1 << 30  # held by Stim in a batch
 _SLICE_BYTES = 1 << 18  # unpacked at once, to stay in the cache
@@ -23,18 +20,22 @@ _TABLEAU_WORK = 1 << 26  # measurements times qubits, in about a second
 
 
 class Sampler:
-    """Holds its circuit as text: a pickled stim.Circuit would reach the workers rounded to six digits."""
+    """Holds its circuit as text: a pickled stim.Circuit would reach the workers rounded to six digits.
+
+    With `unroll`, a seed gives the same shots however the circuit is folded and tagged.
+    """
 
     largest_batch: int
 
-    def __init__(self, text: str) -> None:
-        self._text = text
+    def __init__(self, text: str, *, unroll: bool = False) -> None:
+        self._text, self._unroll = text, unroll
 
     @cached_property
     def circuit(self) -> "stim.Circuit":
         import stim
 
-        return stim.Circuit(self._text)
+        circuit = stim.Circuit(self._text)
+        return circuit.without_tags().flattened() if self._unroll else circuit
 
     def sample(self, shots: int, seed: int) -> tuple[Bits, Bits]:
         """Detections (shots, detectors) and flips (shots, observables)."""
@@ -43,13 +44,13 @@ class Sampler:
     def sample_slices(self, shots: int, seed: int) -> Iterator[tuple[Bits, Bits]]:
         yield self.sample(shots, seed)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_text": self._text, "largest_batch": self.largest_batch}
+    def __getstate__(self) -> dict[str, object]:
+        return {"_text": self._text, "_unroll": self._unroll, "largest_batch": self.largest_batch}
 
 
 class FrameSampler(Sampler):
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
+    def __init__(self, text: str, *, unroll: bool = False) -> None:
+        super().__init__(text, unroll=unroll)
         self.largest_batch = max(
             _FRAME_BITS // (2 * self.circuit.num_qubits + self.circuit.num_measurements + 1), 256
         )
@@ -63,7 +64,7 @@ class FrameSampler(Sampler):
 
     def sample_slices(self, shots: int, seed: int) -> Iterator[tuple[Bits, Bits]]:
         packed = self._packed(shots, seed)
-        step = _SHORTEST_SLICE * max(_SLICE_BYTES // (_SHORTEST_SLICE * sum(self._widths)), 1)
+        step = _SHORTEST_SLICE * max(_SLICE_BYTES // (_SHORTEST_SLICE * max(sum(self._widths), 1)), 1)
         for start in range(0, shots, step):
             yield self._unpacked(packed, slice(start, start + step))
 
@@ -80,17 +81,17 @@ class FrameSampler(Sampler):
 
 
 class TableauSampler(Sampler):
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
+    def __init__(self, text: str, *, unroll: bool = False) -> None:
+        super().__init__(text, unroll=unroll)
         qubits = self.circuit.num_qubits
         qc.limits.require("qubits in a tableau", qubits, _TABLEAU_QUBITS)
-        if re.search(r"OBSERVABLE_INCLUDE.*[ \t!][XYZ]\d", text, re.IGNORECASE):
+        if _has_pauli_observable(self.circuit):
             raise qc.InputError('an observable has a Pauli target, which is never measured; use "frame"')
         work = (self.circuit.num_measurements + 10) * (qubits + 100)
         self.largest_batch = max(_TABLEAU_WORK // work, 1)
 
     @cached_property
-    def _converter(self) -> Any:
+    def _converter(self) -> "stim.CompiledMeasurementsToDetectionEventsConverter":
         return self.circuit.compile_m2d_converter()
 
     def sample(self, shots: int, seed: int) -> tuple[Bits, Bits]:
@@ -105,3 +106,14 @@ class TableauSampler(Sampler):
             record[:] = simulator.current_measurement_record()
         detections, flips = self._converter.convert(measurements=records, separate_observables=True)
         return detections.astype(np.uint8), flips.astype(np.uint8)
+
+
+def _has_pauli_observable(circuit: "stim.Circuit") -> bool:
+    import stim
+
+    return any(
+        _has_pauli_observable(item.body_copy())
+        if isinstance(item, stim.CircuitRepeatBlock)
+        else item.name == "OBSERVABLE_INCLUDE" and any(t.pauli_type != "I" for t in item.targets_copy())
+        for item in circuit
+    )

@@ -6,16 +6,19 @@ from typing import ClassVar
 import attrs
 
 import qeccat_core as qc
+from qeccat_stim.noisy import noise_notes, noisy_text
 from qeccat_stim.problems import FileProblem, MemoryProblem
-from qeccat_stim.samplers import FrameSampler, TableauSampler
+from qeccat_stim.samplers import FrameSampler, Sampler, TableauSampler
 from qeccat_stim.sources import Source, read_source
+
+_GAUGE = "accept detectors that are random without noise; each becomes a fault of probability 1/2"
 
 
 @attrs.frozen(kw_only=True)
 class Frame:
     """Stim's Pauli-frame sampler, which follows many shots at once (Gidney, arXiv:2103.02202).
 
-    With `circuit` or `dem` it runs your own file, and needs no code, noise or level.
+    With `circuit` or `dem` it runs your own file, and needs no code or level. [noise] is added to a circuit.
     """
 
     default_for: ClassVar[tuple[str, ...]] = ("circuit",)
@@ -24,6 +27,7 @@ class Frame:
     dem: Path | None = qc.setting(
         None, "a .dem error model to sample; beside a circuit, the model to decode its shots with"
     )
+    allow_gauge_detectors: bool = qc.setting(False, _GAUGE)
 
     @property
     def standalone(self) -> bool:
@@ -32,7 +36,10 @@ class Frame:
     def prepare(self, memory: qc.Memory | None) -> qc.Problem:
         if not self.standalone:
             return MemoryProblem(memory, FrameSampler)
-        return FileProblem(*own_files(self), FrameSampler)
+        return _file_problem(self, FrameSampler, None)
+
+    def prepare_noisy(self, noise: qc.NoiseModel) -> qc.Problem:
+        return _file_problem(self, FrameSampler, noise)
 
 
 @attrs.frozen(kw_only=True)
@@ -42,7 +49,8 @@ class Tableau:
     It gives the same distribution as `frame` by another method, far more slowly, and so serves as a check.
     """
 
-    circuit: Path | None = qc.setting(None, "a .stim circuit to run, with no code, noise or level")
+    circuit: Path | None = qc.setting(None, "a .stim circuit to run, with no code or level")
+    allow_gauge_detectors: bool = qc.setting(False, _GAUGE)
 
     @property
     def standalone(self) -> bool:
@@ -51,17 +59,39 @@ class Tableau:
     def prepare(self, memory: qc.Memory | None) -> qc.Problem:
         if not self.standalone:
             return MemoryProblem(memory, TableauSampler)
-        circuit, _ = own_files(self)
-        if circuit is None:
-            raise qc.InputError(f'{self.circuit} is an error model, which has no state; use "frame"')
-        return FileProblem(circuit, None, TableauSampler)
+        return _file_problem(self, TableauSampler, None)
+
+    def prepare_noisy(self, noise: qc.NoiseModel) -> qc.Problem:
+        return _file_problem(self, TableauSampler, noise)
+
+
+def _file_problem(
+    simulator: Frame | Tableau, sampler: type[Sampler], noise: qc.NoiseModel | None
+) -> qc.Problem:
+    circuit, dem = own_files(simulator)
+    if circuit is None and isinstance(simulator, Tableau):
+        raise qc.InputError(f'{simulator.circuit} is an error model, which has no state; use "frame"')
+    circuit, notes = (circuit, []) if noise is None else with_noise(circuit, noise)
+    return FileProblem(
+        circuit, dem, sampler, allow_gauge_detectors=simulator.allow_gauge_detectors, notes=notes
+    )
+
+
+def with_noise(circuit: Source | None, noise: qc.NoiseModel) -> tuple[Source, list[str]]:
+    """The file's circuit with the noise added, and notes for the results."""
+    import stim
+
+    if circuit is None:
+        raise qc.InputError("noise cannot be added to an error model; give a `circuit`, or remove [noise]")
+    parsed = stim.Circuit(circuit.text)
+    with qc.located(str(circuit.path)):
+        return attrs.evolve(circuit, text=noisy_text(parsed, noise)), noise_notes(parsed, noise)
 
 
 def own_files(simulator: Frame | Tableau) -> tuple[Source | None, Source | None]:
     """The circuit and the error model that a simulator names. A file's content says which it is."""
-    circuit, dem = (
-        read_source(path) if path else None for path in (simulator.circuit, getattr(simulator, "dem", None))
-    )
+    paths = simulator.circuit, simulator.dem if isinstance(simulator, Frame) else None
+    circuit, dem = (read_source(path) if path else None for path in paths)
     if dem and not dem.is_model:
         raise qc.InputError(f"{dem.path} is a circuit, not an error model; give it as `circuit`")
     if circuit and circuit.is_model:

@@ -2,11 +2,16 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import attrs
 
 import qeccat_core as qc
+
+if TYPE_CHECKING:
+    import stim
+
+Parsed: TypeAlias = "stim.Circuit | stim.DetectorErrorModel"
 
 # A surface-code circuit at the limit takes 1.1 GB to prepare.
 FILE_BYTES = 64_000_000
@@ -19,16 +24,13 @@ OBSERVABLES = 10_000
 
 STIM_ERRORS = (ValueError, IndexError, OverflowError, RuntimeError)
 
-_TAG_OR_COMMENT = re.compile(r"\[(?<!rec\[)(?<!sweep\[)[^\[\]\n]*\]|#.*", re.IGNORECASE)
-_ONLY_IN_MODELS = re.compile(
-    r"\b(?:error ?\(|shift_detectors|logical_observable)|[ \t]D\d", re.IGNORECASE | re.ASCII
-)
+_TAG_OR_COMMENT = re.compile(r"\[(?<!rec\[)(?<!sweep\[)[^\]\n]*\]?|#.*", re.IGNORECASE)
 _PASTED = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-", "\u200b": None, "\ufeff": None})
 
 
 @attrs.frozen
 class Source:
-    """A circuit or an error model that is within the limits, as text without comments or tags."""
+    """A circuit or an error model that is within the limits, as text that Stim reads."""
 
     path: Path
     text: str
@@ -41,46 +43,65 @@ def read_source(path: Path) -> Source:
     """Refuses a file that Stim cannot read, that is too large, or that has no observable."""
     import stim
 
-    text = bare(qc.read_text(path, FILE_BYTES).translate(_PASTED))
+    text = qc.read_text(path, FILE_BYTES).translate(_PASTED) + "\n"
     with qc.located(str(path)):
-        if not text.strip():
+        parsed = _parse(text)
+        if not len(parsed):
             raise qc.InputError("holds no instructions")
-        is_model = _ONLY_IN_MODELS.search(text) is not None
-        require_length(text, MODEL_WORDS if is_model else CIRCUIT_WORDS)
-        parsed = _parse(stim.DetectorErrorModel if is_model else stim.Circuit, text)
-        require_counts(parsed)
-        if not is_model:
-            qc.limits.require("qubits (the largest index + 1)", parsed.num_qubits, QUBITS)
+        is_model = isinstance(parsed, stim.DetectorErrorModel)
+        require_size(parsed)
         if not parsed.num_observables:
             example = "L0 to the errors that flip one" if is_model else "OBSERVABLE_INCLUDE(0) rec[-1]"
             raise qc.InputError(f"has no observable, so no shot could fail; add one, such as {example}")
     return Source(path, text, is_model, parsed.num_detectors, parsed.num_observables)
 
 
-def bare(text: str) -> str:
-    """Stim text without its comments and tags, line for line."""
-    return _TAG_OR_COMMENT.sub("", text) if "#" in text or "[" in text else text
+def require_circuit(circuit: "stim.Circuit") -> None:
+    import stim
+
+    if not isinstance(circuit, stim.Circuit):
+        raise qc.InputError(f"the circuit must be a stim.Circuit, not a {type(circuit).__name__}")
+    require_size(circuit)
+
+
+def require_size(parsed: Parsed) -> None:
+    """Refuse what is past any limit, before a loop is unrolled."""
+    import stim
+
+    is_circuit = isinstance(parsed, stim.Circuit)
+    _words(parsed, CIRCUIT_WORDS if is_circuit else MODEL_WORDS)
+    require_counts(parsed)
+    if is_circuit:
+        qc.limits.require("qubits (the largest index + 1)", parsed.num_qubits, QUBITS)
 
 
 def require_length(text: str, limit: int) -> None:
-    """Refuse bare text that has more than `limit` instructions and targets once its loops are unrolled."""
-    repeats, words = [1], 0
-    chunks = re.split("([{}])", text)
-    for chunk, brace in zip(chunks[::2], [*chunks[1::2], ""], strict=True):
-        words += repeats[-1] * (sum(map(len, map(str.split, chunk.split("\n")))) + chunk.count("*"))
-        if brace == "{":
-            count = re.search(r"\d*$", chunk.rstrip()[-30:])
-            repeats.append(repeats[-1] * int(count and count[0] or 1))
-            qc.limits.require("nested REPEAT blocks", len(repeats) - 1, NESTING)
-            words += repeats[-1]  # an empty loop takes time too
-        elif brace == "}" and len(repeats) > 1:
-            repeats.pop()
-    qc.limits.require("instructions and targets, with each REPEAT unrolled,", words, limit)
+    """Refuse text that has more than `limit` instructions and targets once its loops are unrolled."""
+    _words(_parse(text), limit)
 
 
-def require_counts(parsed: Any) -> None:
+def require_counts(parsed: Parsed) -> None:
     qc.limits.require("detectors (the largest index + 1)", parsed.num_detectors, DETECTORS)
     qc.limits.require("observables (the largest index + 1)", parsed.num_observables, OBSERVABLES)
+
+
+def _words(parsed: Parsed, limit: int, repeats: int = 1, depth: int = 0) -> int:
+    """The instructions and targets in `repeats` copies; it stops with an error once they pass `limit`."""
+    import stim
+
+    qc.limits.require("nested REPEAT blocks", depth, NESTING)
+    words, blocks = repeats, (stim.CircuitRepeatBlock, stim.DemRepeatBlock)  # an empty loop takes time too
+    for item in parsed if depth else parsed.without_tags():
+        if isinstance(item, blocks):
+            words += _words(item.body_copy(), limit, repeats * item.repeat_count, depth + 1)
+        else:
+            # Stim can count an instruction's targets only by copying each, and prints them far sooner.
+            printed = str(item)
+            words += repeats * (1 + printed.count(" ") - printed.count(",") + printed.count("*"))
+        if words > limit:
+            break
+    qc.limits.require("instructions and targets, with each REPEAT unrolled,", words, limit)
+    return words
 
 
 def reason(error: Exception) -> str:
@@ -88,16 +109,43 @@ def reason(error: Exception) -> str:
     return str(error).strip().partition("\n")[0][:200].rstrip(".")
 
 
-def _parse(kind: Any, text: str) -> Any:
-    try:
-        return kind(text + "\n")
-    except STIM_ERRORS as whole:
-        # Stim does not say where, so each line is tried alone, with its loop closed.
-        for number, line in enumerate(text.split("\n"), 1):
-            alone = line.replace("}", "")
-            try:
-                kind(alone + "\n}" * alone.count("{") + "\n")
-            except STIM_ERRORS as error:
-                why = reason(error) if line.isascii() else "it has a character that is not ASCII"
-                raise qc.InputError(f"line {number}, {qc.show(line.strip())}: {why}") from None
-        raise qc.InputError(reason(whole)) from None
+def bare(text: str) -> str:
+    """Stim text without its comments and tags, line for line. It only serves to find the braces."""
+    return _TAG_OR_COMMENT.sub("", text) if "#" in text or "[" in text else text
+
+
+def _parse(text: str) -> Parsed:
+    """Whichever of a circuit and an error model Stim can read it as."""
+    import stim
+
+    if text.count("{") > NESTING:  # Stim's parser recurses, so deep nesting would crash it
+        depth = 0
+        for brace in re.finditer("[{}]", bare(text)):
+            depth = depth + 1 if brace[0] == "{" else max(depth - 1, 0)
+            qc.limits.require("nested REPEAT blocks", depth, NESTING)
+    failures = []
+    for kind in (stim.Circuit, stim.DetectorErrorModel):
+        try:
+            return kind(text)
+        except STIM_ERRORS as error:
+            failures.append((kind, reason(error)))
+    # It was meant as the kind that reads further, or else as the one that knows the instruction's name.
+    found = [_first_bad_line(kind, text, why) for kind, why in failures]
+    raise qc.InputError(max(found, key=lambda bad: (bad[0], not _is_unknown_name(bad[1])))[1])
+
+
+def _is_unknown_name(message: str) -> bool:
+    return "Unrecognized instruction name" in message or "Gate not found" in message
+
+
+def _first_bad_line(kind: "type[Parsed]", text: str, otherwise: str) -> tuple[int, str]:
+    """Its number and what is wrong. Stim does not say where, so each line is tried alone."""
+    lines = text.split("\n")
+    for number, line in enumerate(lines, 1):
+        code = bare(line)
+        try:
+            kind("REPEAT 1 {\n" * code.count("}") + line + "\n}" * code.count("{") + "\n")
+        except STIM_ERRORS as error:
+            why = reason(error) if code.isascii() else "it has a character that is not ASCII"
+            return number, f"line {number}, {qc.show(line.strip())}: {why}"
+    return len(lines) + 1, otherwise

@@ -5,16 +5,16 @@ starts[v + 1] - 1 of `arcs`, each (the far node, the length, the link). An arc i
 its two nodes add up to its length, so only nodes have any state, and a shot costs what its clusters touch.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qeccat_core.arrays import Bits, Indices
 from qeccat_core.jit import inline, kernel
 
-Bits = NDArray[np.uint8]
-Numbers = NDArray[np.int32]
-Nodes = Any  # an array of _NODE
+Numbers = Indices
+Nodes = NDArray[np.void]  # of _NODE
 
 _FAR = 1 << 30
 _ROOT, _NEXT = 0, 1  # of a ticket
@@ -39,22 +39,53 @@ _NODE = np.dtype(
 )
 
 
+class _Graph(NamedTuple):
+    starts: Indices
+    arcs: Indices
+
+
+class _Columns(NamedTuple):
+    """What each link adds to a shot's answer."""
+
+    indptr: Indices
+    indices: Indices
+
+
+class _Work(NamedTuple):
+    """Room for one shot."""
+
+    nodes: Nodes
+    members: Indices  # of any cluster, the fired detectors first
+    tickets: Indices
+    queues: Indices  # one for each size of cluster
+    frontier: Indices  # the (node, arc) pairs that leave the growing cluster
+
+
 @kernel
 def decode_shots(
-    starts: Numbers, arcs: Numbers, indptr: Numbers, indices: Numbers, detections: Bits, sums: Bits
+    starts: Indices, arcs: Indices, indptr: Indices, indices: Indices, detections: Bits, sums: Bits
 ) -> int:
-    """Add the columns (indptr, indices) of each shot's chosen links to its row of `sums`.
+    """`_add_links`, from plain arrays: numba needs 1 µs to type each named tuple that Python hands it."""
+    return _add_links(_Graph(starts, arcs), _Columns(indptr, indices), detections, sums)
+
+
+@kernel
+def _add_links(graph: _Graph, columns: _Columns, detections: Bits, sums: Bits) -> int:
+    """Add the columns of each shot's chosen links to its row of `sums`.
 
     Returns the first shot that has no explanation, or -1.
     """
     boundary = detections.shape[1]
-    nodes: Nodes = np.empty(boundary + 1, _NODE)
+    work = _Work(
+        nodes=np.empty(boundary + 1, _NODE),
+        members=np.empty(boundary + 1, np.int32),
+        tickets=np.empty((boundary, 2), np.int32),
+        queues=np.full((boundary + 1, 2), -1, np.int32),
+        frontier=np.empty((len(graph.arcs), 2), np.int32),
+    )
+    nodes, members, indptr, indices = work.nodes, work.members, columns.indptr, columns.indices
     for node in range(boundary + 1):
         nodes[node]["parent"] = -1
-    members = np.empty(boundary + 1, np.int32)
-    tickets, queues = np.empty((boundary, 2), np.int32), np.empty((boundary + 1, 2), np.int32)
-    queues[:] = -1
-    frontier = np.empty((len(arcs), 2), np.int32)
     for shot in range(len(detections)):
         fired = 0
         for detector in range(boundary):
@@ -62,7 +93,7 @@ def decode_shots(
             fired += detections[shot, detector]
         if fired == 0:
             continue
-        count = _grow(starts, arcs, nodes, members, fired, tickets, queues, frontier)
+        count = _grow(graph, work, fired)
         if count < 0:
             return shot
         for member in range(count):
@@ -81,26 +112,18 @@ def decode_shots(
 
 
 @kernel
-def _grow(
-    starts: Numbers,
-    arcs: Numbers,
-    nodes: Nodes,
-    members: Numbers,
-    fired: int,
-    tickets: Numbers,
-    queues: Numbers,
-    frontier: Numbers,
-) -> int:
+def _grow(graph: _Graph, work: _Work, fired: int) -> int:
     """Grow clusters from the first `fired` members until none is odd; return the new count, or -1.
 
     Odd clusters wait in one queue for each size. They never shrink, so the queues are emptied in order.
     """
-    boundary = len(nodes) - 1
+    nodes, members, tickets, queues = work.nodes, work.members, work.tickets, work.queues
+    arcs, frontier, boundary = graph.arcs, work.frontier, len(nodes) - 1
     _start_cluster(nodes[boundary], boundary, 0)
     nodes[boundary]["size"] = _FAR  # so that it stays the root of whatever joins it
     for ticket in range(fired):
         _start_cluster(nodes[members[ticket]], members[ticket], 1)
-        _enqueue(nodes, tickets, queues, members[ticket], ticket)
+        _enqueue(work, members[ticket], ticket)
     count = waiting = fired
     size = 1
     while waiting:
@@ -111,7 +134,7 @@ def _grow(
         waiting -= 1
         if nodes[root]["ticket"] != ticket:
             continue
-        leaving, step = _survey(starts, arcs, nodes, root, frontier)
+        leaving, step = _survey(graph, work, root)
         if leaving == 0:
             return -1
         node = nodes[root]["first"]
@@ -133,13 +156,14 @@ def _grow(
                 _toggle_arc(nodes[near], far, arcs[arc, 2], 1)
                 _toggle_arc(nodes[far], near, arcs[arc, 2], 1)
         if nodes[root]["odd"] and root != boundary:
-            _enqueue(nodes, tickets, queues, root, ticket)
+            _enqueue(work, root, ticket)
             waiting += 1
     return count
 
 
 @inline
-def _enqueue(nodes: Nodes, tickets: Numbers, queues: Numbers, root: int, ticket: int) -> None:
+def _enqueue(work: _Work, root: int, ticket: int) -> None:
+    nodes, tickets, queues = work.nodes, work.tickets, work.queues
     size = nodes[root]["size"]
     nodes[root]["ticket"], tickets[ticket, _ROOT], tickets[ticket, _NEXT] = ticket, root, -1
     if queues[size, _HEAD] < 0:
@@ -150,11 +174,12 @@ def _enqueue(nodes: Nodes, tickets: Numbers, queues: Numbers, root: int, ticket:
 
 
 @inline
-def _survey(starts: Numbers, arcs: Numbers, nodes: Nodes, root: int, frontier: Numbers) -> tuple[int, int]:
+def _survey(graph: _Graph, work: _Work, root: int) -> tuple[int, int]:
     """List the (node, arc) pairs that leave a cluster, and drop from its rim the nodes that have none.
 
     Returns their number, and how far to grow: until an arc is covered, but at most half the shortest one.
     """
+    starts, arcs, nodes, frontier = graph.starts, graph.arcs, work.nodes, work.frontier
     leaving, step, last = 0, _FAR, -1
     node = nodes[root]["first"]
     while node >= 0:
@@ -183,7 +208,7 @@ def _gap(nodes: Nodes, near: int, far: int, length: int) -> int:
 
 
 @inline
-def _start_cluster(record: Any, node: int, fired: int) -> None:
+def _start_cluster(record: np.void, node: int, fired: int) -> None:
     record["parent"] = record["first"] = record["last"] = node
     record["radius"] = record["degree"] = record["neighbours"] = record["links"] = 0
     record["following"] = record["ticket"] = -1
@@ -192,7 +217,7 @@ def _start_cluster(record: Any, node: int, fired: int) -> None:
 
 
 @inline
-def _toggle_arc(record: Any, far: int, link: int, change: int) -> None:
+def _toggle_arc(record: np.void, far: int, link: int, change: int) -> None:
     record["degree"] += change
     record["neighbours"] ^= far
     record["links"] ^= link

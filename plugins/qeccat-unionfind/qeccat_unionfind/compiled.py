@@ -1,12 +1,10 @@
 """A decoding graph laid out for the kernel."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Bits
 from qeccat_unionfind.clusters import decode_shots
-
-Bits = NDArray[np.uint8]
 
 _UNITS = 128  # of length to a weight of 1, so that a length is right to 0.8% of the odds
 

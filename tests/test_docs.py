@@ -15,7 +15,7 @@ import pytest
 import qeccat_core as qc
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("plugins/*/README.md")])
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("plugins/*/README.md")])
 FEW_SHOTS = ["--set", "memory.max_shots=64"]
 
 
@@ -88,23 +88,44 @@ def test_links_lead_somewhere(page):
         assert linked.exists(), target
         headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M) if anchor else []
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
-    for path in re.findall(r"`((?:examples|tests|docs)/[\w./-]+\.\w+)`", text):
+    for path in re.findall(r"(?<![\w/.-])((?:examples|tests|docs)/[\w./-]+\.\w+)", text):
         assert (ROOT / path).exists() or (page.parent / path).exists() or "conformance" in path, path
 
 
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text()
-    assert [page.name for page in ROOT.glob("docs/*.md") if f"(docs/{page.name})" not in readme] == []
+def linked_from(*pages):
+    """The files that these pages link to."""
+    link = r"\]\((?!https?:)([^)#]+)"
+    return {(page.parent / path).resolve() for page in pages for path in re.findall(link, page.read_text())}
 
 
-def test_the_component_reference_is_current():
-    page = runpy.run_path(str(ROOT / "docs/write_components.py"))["page"]()
-    assert (ROOT / "docs/components.md").read_text() == page, "run docs/write_components.py"
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    listed = {index.resolve()} | linked_from(index, ROOT / "docs/reference/components.md")
+    assert [name(page) for page in ROOT.glob("docs/**/*.md") if page.resolve() not in listed] == []
 
 
-def test_every_hook_and_public_name_is_documented():
+def test_every_figure_is_used():
+    used = linked_from(*PAGES)
+    assert [name(figure) for figure in ROOT.glob("docs/figures/*") if figure.resolve() not in used] == []
+
+
+@pytest.fixture(scope="module")
+def reference():
+    return runpy.run_path(str(ROOT / "docs/write_reference.py"))["pages"]()
+
+
+def test_the_generated_reference_is_current(reference):
+    folder = ROOT / "docs/reference"
+    stored = {page.relative_to(folder).as_posix(): page.read_text("utf-8") for page in folder.rglob("*.md")}
+    generated = {path for path, text in stored.items() if text.startswith("<!-- Written by")}
+    stale = [path for path in sorted(generated | set(reference)) if stored.get(path) != reference.get(path)]
+    assert stale == [], "run docs/write_reference.py"
+
+
+def test_every_hook_and_public_name_is_documented(reference):
     hooks = {hook for hook in vars(qc.registry().hook) if hook.startswith("qeccat_")}
     hooks |= {kind.hook for kind in qc.registry().kinds.values()}
-    plugins, python = ((ROOT / "docs" / page).read_text() for page in ("plugins.md", "python.md"))
-    assert len(hooks) > 10 and [hook for hook in hooks if f"| `{hook}" not in plugins] == []
-    assert [name for name in qc.__all__ if not re.search(rf"`{name}\b", plugins + python)] == []
+    assert len(hooks) > 10
+    for page, names in (("hooks.md", hooks), ("python.md", qc.__all__)):
+        described = re.findall(r"^\| `(\w+)[(`].*[^|] \|$(?<!\|  \|)", reference[page], re.M)
+        assert sorted(set(names) - set(described)) == [], "give each a docstring, or a line in NOTES"

@@ -115,7 +115,7 @@ def test_a_plugin_conforms_with_only_its_declared_dependencies(install, tmp_path
 
 def test_wheels_and_a_git_url(blocks, tmp_path):
     folder = clone(tmp_path / "qeccat")
-    run_page("docs/install.md", blocks, folder, REPOSITORY=folder.as_uri())
+    run_page("docs/how-to/install.md", blocks, folder, REPOSITORY=folder.as_uri())
     for name in ("from-wheels", "from-git"):
         assert results(tmp_path / name / "results/demo")["estimates"][0]["total_qubits"] > 0
         shutil.rmtree(tmp_path / name)
@@ -140,8 +140,9 @@ def test_a_new_plugin_installs_and_passes(install, tmp_path, kind):
     assert "from qeccat-mine" in call(commands / "qeccat", "describe", kind, "mine")
 
 
-def test_the_tutorial_reaches_a_threshold(install, blocks, tmp_path):
+def test_the_plugin_how_to_reaches_a_threshold(install, blocks, tmp_path):
     commands = install("qeccat", "pip")
-    run_page("docs/tutorial.md", blocks, tmp_path, PATH=f"{commands}{os.pathsep}{os.environ['PATH']}")
+    path = f"{commands}{os.pathsep}{os.environ['PATH']}"
+    run_page("docs/how-to/write-a-plugin.md", blocks, tmp_path, PATH=path)
     assert results(tmp_path / "results/planar")["threshold"]["value"] == pytest.approx(0.103, abs=0.006)
     assert (tmp_path / "results/planar/failure_rate.png").exists()

@@ -74,9 +74,9 @@ def _arrays(code: qc.StabilizerCode) -> dict[str, np.ndarray]:
     ):
         matrices |= {f"{group}/x": operators.x, f"{group}/z": operators.z}
     arrays = {
-        f"{name}/{part}": np.asarray(getattr(matrix, part))
+        f"{name}/{part}": np.asarray(array)
         for name, matrix in matrices.items()
-        for part in ("shape", "indptr", "indices")
+        for part, array in (("shape", matrix.shape), ("indptr", matrix.indptr), ("indices", matrix.indices))
     }
     if symmetries := [images for images in code.symmetries if np.shape(images) == (code.n,)]:
         arrays["hints/symmetries"] = np.array(symmetries, np.int32)

@@ -1,42 +1,24 @@
-"""What a verification found."""
+"""`verify`, which loads the verifier on first use, and the report that it returns."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
-
-import attrs
 
 import qeccat_core as qc
+from qeccat_certify.findings import AGAINST, CLAIMS, FAILED, NOT_RECHECKED, VERIFIED, Finding, Report
 
-VERIFIED, FAILED, NOT_RECHECKED = "verified", "failed", "not rechecked"
-AGAINST = {"any": "any error", "x": "bit flips", "z": "phase flips"}
-CLAIMS = ("checksums", "n", "weights", "commutation", "k", "logical operators", "upper bound", "lower bound")
+__all__ = [
+    "AGAINST",
+    "CLAIMS",
+    "DEFAULT_SECONDS",
+    "FAILED",
+    "NOT_RECHECKED",
+    "VERIFIED",
+    "Finding",
+    "Report",
+    "verify",
+]
+
 DEFAULT_SECONDS = 300.0
-
-
-@attrs.frozen
-class Finding:
-    """One claim, its status ("verified", "failed" or "not rechecked"), and why."""
-
-    claim: str
-    status: str
-    reason: str
-
-
-@attrs.frozen
-class Report:
-    findings: tuple[Finding, ...]
-
-    @property
-    def verdict(self) -> str:
-        """One of "verified", "failed", or "incomplete" if time ran out before the proofs were done."""
-        if any(finding.status == FAILED for finding in self.findings):
-            return FAILED
-        confirmed = {finding.claim for finding in self.findings if finding.status == VERIFIED}
-        return VERIFIED if confirmed >= set(CLAIMS) else "incomplete"
-
-    def as_dict(self) -> dict[str, Any]:
-        return {"verdict": self.verdict, "findings": [attrs.asdict(finding) for finding in self.findings]}
 
 
 def verify(

@@ -5,15 +5,15 @@ import io
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Numbers
 
-Arrays = dict[str, NDArray[Any]]
+Arrays = dict[str, Numbers]
 
 GROUPS = ("checks", "logical_x", "logical_z", "hints")
 MAX_NUMBERS = 60_000_000  # in the whole file
@@ -23,7 +23,7 @@ MAX_EXPANSION = 1100  # gzip shrinks nothing further than this
 FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
 
 
-def digests(arrays: Mapping[str, NDArray[Any]]) -> dict[str, str]:
+def digests(arrays: Mapping[str, NDArray[np.integer]]) -> dict[str, str]:
     """For each group, the SHA-256 of its arrays as little-endian int64, in the order of their names."""
     hashes = {group: hashlib.sha256() for group in GROUPS}
     for name in sorted(arrays):

@@ -10,11 +10,11 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_certify import store
 from qeccat_certify.document import CERTIFICATE, brief, read_certificate
+from qeccat_certify.findings import AGAINST, CLAIMS, FAILED, NOT_RECHECKED, VERIFIED, Finding, Report
 from qeccat_certify.matrices import Malformed, load_code
 from qeccat_certify.recheck.algebra import Clock, Ones, Operators, OutOfTime, anticommuting, echelon
 from qeccat_certify.recheck.bound import prove
 from qeccat_certify.recheck.problems import Code
-from qeccat_certify.report import AGAINST, CLAIMS, FAILED, NOT_RECHECKED, VERIFIED, Finding, Report
 
 Document = dict[str, Any]
 Outcome = tuple[str, str]  # a status, and the reason for it

@@ -8,28 +8,27 @@ by picking a fired check and adding a fault on it, again and again. Three rules 
 - an error that holds more than half of a stabilizer is equivalent to a lighter one.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qeccat_core.arrays import Bits, Indices, Numbers, Unsigned, Words
 from qeccat_core.jit import inline, kernel
+from qeccat_distance.sector import Array as Array
 
 PAUSED, FOUND, EXHAUSTED = range(3)
-
-Array = NDArray[Any]
 
 
 class Graph(NamedTuple):
     """Compressed rows, in uint32 so that numba does not test for negative indices."""
 
-    check_starts: Array
-    checks: Array  # of each fault
-    fault_starts: Array
-    faults: Array  # of each check
-    stabilizer_starts: Array
-    stabilizers: Array  # of each fault
-    signatures: Array  # (faults, words): the logical operators that each fault flips
+    check_starts: Unsigned
+    checks: Unsigned  # of each fault
+    fault_starts: Unsigned
+    faults: Unsigned  # of each check
+    stabilizer_starts: Unsigned
+    stabilizers: Unsigned  # of each fault
+    signatures: Words  # (faults, words): the logical operators that each fault flips
     width: int  # faults per qubit, which lie side by side and exclude one another
     degree: int  # the most checks on one fault
 
@@ -37,18 +36,18 @@ class Graph(NamedTuple):
 class Stack(NamedTuple):
     """A search that can be paused. Arrays that are not per fault or per check are per depth."""
 
-    registers: Array  # depth, next unused stamp
-    chosen: Array
-    branches: Array  # the faults to try at all depths, end to end; ~fault is barred without a try
-    cursor: Array
-    bounds: Array  # depth d has branches[bounds[d]:bounds[d + 1]]
-    syndromes: Array  # (depth, slot): the fired checks
-    sizes: Array
-    fired: Array
-    barred: Array
-    room: Array  # per stabilizer: how many more of its faults the error may take
-    owner: Array  # per fault: the stamp of the packed check that it lies on
-    trial: Array  # the same, for the checks that one branch would fire
+    registers: Numbers  # depth, next unused stamp
+    chosen: Numbers
+    branches: Numbers  # the faults to try at all depths, end to end; ~fault is barred without a try
+    cursor: Numbers
+    bounds: Numbers  # depth d has branches[bounds[d]:bounds[d + 1]]
+    syndromes: Unsigned  # (depth, slot): the fired checks
+    sizes: Numbers
+    fired: Bits
+    barred: Indices
+    room: Indices  # per stabilizer: how many more of its faults the error may take
+    owner: Numbers  # per fault: the stamp of the packed check that it lies on
+    trial: Numbers  # the same, for the checks that one branch would fire
 
 
 @inline
@@ -68,8 +67,13 @@ def grow(graph: Graph, stack: Stack, weight: int, budget: int) -> tuple[int, int
 
     After FOUND, chosen[:depth] is a logical error of at most `weight`, and the search can go on.
     """
-    check_starts, checks, fault_starts, faults, stabilizer_starts, stabilizers, signatures, width, _ = graph
-    registers, chosen, branches, cursor, bounds, syndromes, sizes, fired, barred, room, owner, trial = stack
+    check_starts, checks = graph.check_starts, graph.checks
+    fault_starts, faults = graph.fault_starts, graph.faults
+    stabilizer_starts, stabilizers = graph.stabilizer_starts, graph.stabilizers
+    signatures, width = graph.signatures, graph.width
+    registers, chosen, branches = stack.registers, stack.chosen, stack.branches
+    cursor, bounds, syndromes, sizes = stack.cursor, stack.bounds, stack.syndromes, stack.sizes
+    fired, barred, room, owner, trial = stack.fired, stack.barred, stack.room, stack.owner, stack.trial
     depth, stamp = registers[0], registers[1]
     status, steps = PAUSED, 0
     while steps < budget and status == PAUSED:

@@ -17,10 +17,19 @@ class Clusters:
 
     def __init__(self, sector: Sector) -> None:
         self.sector = sector
-        rows = sector.columns, sector.checks, sector.stabilizers.T
-        arrays = [part.astype(np.uint32) for matrix in rows for part in (matrix.indptr, matrix.indices)]
-        degrees = np.diff(sector.columns.indptr)
-        self.graph = Graph._make([*arrays, sector.signatures, sector.width, int(degrees.max())])
+        columns, checks, stabilizers = sector.columns, sector.checks, sector.stabilizers.T
+        degrees = np.diff(columns.indptr)
+        self.graph = Graph(
+            check_starts=columns.indptr.astype(np.uint32),
+            checks=columns.indices.astype(np.uint32),
+            fault_starts=checks.indptr.astype(np.uint32),
+            faults=checks.indices.astype(np.uint32),
+            stabilizer_starts=stabilizers.indptr.astype(np.uint32),
+            stabilizers=stabilizers.indices.astype(np.uint32),
+            signatures=sector.signatures,
+            width=sector.width,
+            degree=int(degrees.max()),
+        )
         self.widest = int(np.diff(sector.checks.indptr).max(initial=1))
         # One fault of each orbit is a root, and the rest are barred after it. Few checks first is faster.
         order = np.lexsort((sector.orbits, degrees[sector.orbits]))

@@ -11,7 +11,8 @@ from itertools import combinations, islice
 
 import numpy as np
 
-from qeccat_distance.sector import Array, Sector
+from qeccat_core.arrays import Numbers
+from qeccat_distance.sector import Sector
 
 METHOD = "circulant minors"
 MAX_ROWS = 6
@@ -33,7 +34,7 @@ def offer_minors(sector: Sector) -> Iterator[float]:
                 yield from _offer(sector, cycles, blocks, rows, inside)
 
 
-def _cycles(images: Array) -> Array | None:
+def _cycles(images: Numbers) -> Numbers | None:
     """The cycles of the symmetry, shape (orbits, lift); None unless all are equally long."""
     faults = np.arange(len(images))
     first, position, lift = faults, images, 1
@@ -47,11 +48,12 @@ def _cycles(images: Array) -> Array | None:
     return np.column_stack(powers)
 
 
-def _blocks(sector: Sector, images: Array, cycles: Array) -> Blocks:
+def _blocks(sector: Sector, images: Numbers, cycles: Numbers) -> Blocks:
     lift, where = cycles.shape[1], np.argsort(cycles.ravel())
     blocks: Blocks = {}
     seen = set()
-    for row, check in enumerate(np.split(sector.checks.indices, sector.checks.indptr[1:])[:-1]):
+    members = sector.checks.indices.astype(np.int64)
+    for row, check in enumerate(np.split(members, sector.checks.indptr[1:])[:-1]):
         if frozenset(check.tolist()) in seen:
             continue
         for place in where[check].tolist():
@@ -63,7 +65,7 @@ def _blocks(sector: Sector, images: Array, cycles: Array) -> Blocks:
 
 
 def _offer(
-    sector: Sector, cycles: Array, blocks: Blocks, rows: tuple[int, ...], inside: list[int]
+    sector: Sector, cycles: Numbers, blocks: Blocks, rows: tuple[int, ...], inside: list[int]
 ) -> Iterator[float]:
     lift = cycles.shape[1]
 

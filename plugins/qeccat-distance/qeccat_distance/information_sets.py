@@ -9,9 +9,10 @@ from collections.abc import Generator
 
 import numpy as np
 
+from qeccat_core.arrays import Bits
 from qeccat_core.gf2 import BitMatrix
-from qeccat_distance.sector import SLICE, Array, Sector, unpack
-from qeccat_distance.word_kernels import lightest_sum
+from qeccat_distance.sector import SLICE, Sector, unpack
+from qeccat_distance.word_kernels import Sums, lightest_sum
 
 MAX_COLUMNS = 6000
 MAX_SETS = 64
@@ -50,12 +51,11 @@ class InformationSets:
             index = self._next(self.levels)
             basis, chosen = self.bases[index], np.arange(self.levels[index] + 1)
             signatures = (BitMatrix(self._faults(basis.toarray())) @ sector.flips).words
+            sums = Sums(rows=basis.words, signatures=signatures, chosen=chosen)
             work, finished = min(math.comb(self.dimension, len(chosen)) * self.words, SLICE), False
             while not finished:
                 best = np.zeros(self.words, np.uint64)
-                finished = lightest_sum(
-                    basis.words, signatures, chosen, best, self.scale * sector.upper, SLICE
-                )
+                finished = lightest_sum(sums, best, self.scale * sector.upper, SLICE)
                 if best.any():
                     sector.offer(np.flatnonzero(self._faults(unpack(best)[: self.length])), self.method)
                 yield work
@@ -75,7 +75,7 @@ class InformationSets:
         """The set that adds to the bound soonest."""
         return min(range(len(levels)), key=lambda index: max(levels[index] + 1, self.lacks[index]))
 
-    def _faults(self, words: Array) -> Array:
+    def _faults(self, words: Bits) -> Bits:
         if self.scale == 1:
             return words
         faults = np.zeros_like(words)

@@ -12,9 +12,10 @@ from functools import partial
 import numpy as np
 
 import qeccat_core as qc
+from qeccat_core.arrays import Numbers
 from qeccat_core.gf2 import BitMatrix
-from qeccat_distance.sector import SLICE, Array, Sector, orbits, unpack
-from qeccat_distance.word_kernels import walk
+from qeccat_distance.sector import SLICE, Sector, orbits, unpack
+from qeccat_distance.word_kernels import TaggedBasis, walk
 
 METHOD = "random information sets"
 MAX_COLUMNS = 12_000
@@ -25,7 +26,7 @@ def offer_random(sector: Sector, rng: np.random.Generator) -> Iterator[float]:
     """Never ends. Kinds of piece get equal work, but the last to find a witness gets as much as the rest."""
     faults = len(sector.qubits)
     # A piece labels each fault with the column that it joins, or with -1 to leave it out.
-    pieces: list[Callable[[], Array]] = []
+    pieces: list[Callable[[], Numbers]] = []
     size = min(faults // 4, MAX_COLUMNS)
     while size >= SMALLEST_REGION:
         pieces.append(partial(_region, sector, rng, size))
@@ -46,7 +47,7 @@ def offer_random(sector: Sector, rng: np.random.Generator) -> Iterator[float]:
 
 
 def _search(
-    sector: Sector, labels: Array, tags: qc.BinaryMatrix, rng: np.random.Generator
+    sector: Sector, labels: Numbers, tags: qc.BinaryMatrix, rng: np.random.Generator
 ) -> Iterator[float]:
     inside = np.flatnonzero(labels >= 0)
     names, columns = np.unique(labels[inside], return_inverse=True)
@@ -67,14 +68,14 @@ def _search(
     below = -(-sector.upper * len(names) // len(inside))  # in columns, which hold that many faults on average
     for _ in range(max(2, min(20, 4 * count // draws))):
         best = np.zeros(words, np.uint64)
-        walk(basis.words, row_tags, rng.integers(1 << 62, size=draws), best, below)
+        walk(TaggedBasis(rows=basis.words, tags=row_tags), rng.integers(1 << 62, size=draws), best, below)
         if best.any():
             below = int(np.bitwise_count(best).sum())
             sector.offer(inside[unpack(best)[columns] == 1], METHOD)
         yield draws * step
 
 
-def _region(sector: Sector, rng: np.random.Generator, size: int) -> Array:
+def _region(sector: Sector, rng: np.random.Generator, size: int) -> Numbers:
     """Add whichever fault meets the fewest new checks, and cut where faults most outnumber checks."""
     checks, columns = sector.checks, sector.columns
     novelty = columns.row_weights + rng.random(columns.shape[0])
@@ -101,7 +102,7 @@ def _region(sector: Sector, rng: np.random.Generator, size: int) -> Array:
     return labels
 
 
-def _symmetric(sector: Sector, rng: np.random.Generator) -> Array:
+def _symmetric(sector: Sector, rng: np.random.Generator) -> Numbers:
     """Join the faults along the cycles of a random symmetry, raised to a power that leaves them short."""
     element = np.arange(len(sector.qubits))
     for images in sector.symmetries:
@@ -111,7 +112,7 @@ def _symmetric(sector: Sector, rng: np.random.Generator) -> Array:
     return orbits([_power(element, order // int(length))], len(element))
 
 
-def _power(images: Array, exponent: int) -> Array:
+def _power(images: Numbers, exponent: int) -> Numbers:
     result = np.arange(len(images))
     while exponent:
         result = images[result] if exponent & 1 else result

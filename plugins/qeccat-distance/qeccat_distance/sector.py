@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Bits, Numbers, Words
 from qeccat_core.gf2 import BitMatrix
 
-Array = NDArray[Any]
+Array = NDArray[np.integer]  # of any width, for what no kernel takes
 
 SLICE = 10_000_000  # nanoseconds that a kernel may run before it lets the clock be read
 
 
-def unpack(words: Array) -> Array:
+def unpack(words: Words) -> Bits:
     return np.unpackbits(words.view(np.uint8), axis=-1, bitorder="little")
 
 
@@ -32,9 +32,10 @@ class Sector:
         checks: qc.BinaryMatrix,
         logicals: qc.BinaryMatrix,
         stabilizers: qc.BinaryMatrix,
-        qubits: Array,
-        paulis: Array,
-        symmetries: Sequence[Array] = (),
+        qubits: Numbers,
+        paulis: Bits,
+        *,
+        symmetries: Sequence[Numbers] = (),
         theorem: str = "",
         known: qc.BinaryMatrix | None = None,
     ) -> None:
@@ -76,7 +77,7 @@ class Sector:
             self.lower, self.lower_method = bound, f"{self.theorem}, {method}" if self.theorem else method
 
 
-def orbits(permutations: Sequence[Array], size: int) -> Array:
+def orbits(permutations: Sequence[Numbers], size: int) -> Numbers:
     """For each point, the least point of its orbit."""
     least = np.arange(size)
     while True:

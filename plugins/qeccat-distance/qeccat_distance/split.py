@@ -3,8 +3,9 @@
 import numpy as np
 
 import qeccat_core as qc
+from qeccat_core.arrays import Numbers
 from qeccat_core.gf2 import BitMatrix
-from qeccat_distance.sector import Array, Sector
+from qeccat_distance.sector import Sector
 
 
 def split(code: qc.StabilizerCode, errors: str, use_product: bool) -> list[Sector]:
@@ -28,7 +29,9 @@ def split(code: qc.StabilizerCode, errors: str, use_product: bool) -> list[Secto
         copies = _factor_copies(unlike, stabilizers, *code.factors) if code.factors and use_product else None
         if copies is None or not is_css:
             known, qubits = _nonzero(operators) if is_css else None, np.arange(code.n)
-            sectors.append(Sector(unlike, flips, stabilizers, qubits, paulis, symmetries, known=known))
+            sectors.append(
+                Sector(unlike, flips, stabilizers, qubits, paulis, symmetries=symmetries, known=known)
+            )
             continue
         for qubits in copies:
             factor, none = _nonzero(unlike.take_columns(qubits)), qc.BinaryMatrix.zeros(0, len(qubits))
@@ -41,7 +44,7 @@ def _nonzero(matrix: qc.BinaryMatrix) -> qc.BinaryMatrix:
     return matrix.take_rows(matrix.row_weights > 0)
 
 
-def _mixed(checks: qc.Paulis, logicals: qc.Paulis, symmetries: list[Array]) -> Sector:
+def _mixed(checks: qc.Paulis, logicals: qc.Paulis, symmetries: list[Numbers]) -> Sector:
     """X, Z and Y on qubit q are the faults 3q, 3q + 1 and 3q + 2."""
     n = checks.n
 
@@ -57,11 +60,11 @@ def _mixed(checks: qc.Paulis, logicals: qc.Paulis, symmetries: list[Array]) -> S
         stabilizers,
         np.repeat(np.arange(n), 3),
         np.tile(np.array([1, 2, 3], np.uint8), n),
-        [(3 * images[:, None] + np.arange(3)).ravel() for images in symmetries],
+        symmetries=[(3 * images[:, None] + np.arange(3)).ravel() for images in symmetries],
     )
 
 
-def _true_symmetries(code: qc.StabilizerCode, checks: qc.Paulis, logicals: qc.Paulis) -> list[Array]:
+def _true_symmetries(code: qc.StabilizerCode, checks: qc.Paulis, logicals: qc.Paulis) -> list[Numbers]:
     """Those that take each check to a product of checks: to what commutes with checks and logicals."""
     kept = []
     for images in map(np.asarray, code.symmetries):
@@ -85,7 +88,7 @@ def _supports(matrix: qc.BinaryMatrix) -> set[tuple[int, ...]]:
 
 def _factor_copies(
     checks: qc.BinaryMatrix, stabilizers: qc.BinaryMatrix, a: qc.BinaryMatrix, b: qc.BinaryMatrix
-) -> list[Array] | None:
+) -> list[Numbers] | None:
     """If these are the sides of the hypergraph product of a and b, where to look for a lightest error.
 
     Each set of qubits carries one copy of a classical factor, or of its transpose. A factor counts when both

@@ -1,21 +1,34 @@
 """Kernels on bit-packed bases of the errors that fire no check."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qeccat_core.arrays import Numbers, Words
 from qeccat_core.jit import kernel, popcount, trailing_zeros
+from qeccat_distance.sector import Array as Array
 
-Array = NDArray[Any]
+
+class Sums(NamedTuple):
+    """An enumeration of sums of rows that can be paused."""
+
+    rows: Words  # (rows, words)
+    signatures: Words  # (rows, words): the logical operators that each row flips
+    chosen: Numbers  # the rows of the next sum, in increasing order
+
+
+class TaggedBasis(NamedTuple):
+    rows: Words  # (rows, words)
+    tags: Words  # a hash of each row's signature, which is linear
 
 
 @kernel
-def lightest_sum(rows: Array, signatures: Array, chosen: Array, best: Array, below: int, budget: int) -> bool:
+def lightest_sum(sums: Sums, best: Words, below: int, budget: int) -> bool:
     """Step `chosen` through the sets of that many rows; return whether the last has been seen.
 
     A sum with a nonzero signature and a weight under `below` is copied to `best`, and lowers `below`.
     """
+    rows, signatures, chosen = sums.rows, sums.signatures, sums.chosen
     count, words = rows.shape
     last = len(chosen) - 1
     partial = np.zeros((last + 1, words), np.uint64)  # partial[i] is the sum of chosen[:i]
@@ -55,11 +68,12 @@ def lightest_sum(rows: Array, signatures: Array, chosen: Array, best: Array, bel
 
 
 @kernel
-def walk(rows: Array, tags: Array, draws: Array, best: Array, below: int) -> None:
+def walk(basis: TaggedBasis, draws: Numbers, best: Words, below: int) -> None:
     """Exchange one column of the information set for each random draw, weighing every row that changes.
 
     A row with a nonzero tag and a weight under `below` is copied to `best`, and lowers `below`.
     """
+    rows, tags = basis.rows, basis.tags
     count, words = rows.shape
     for draw in draws:
         pivot, at, turn = (draw >> 32) % count, (draw >> 6) % words, np.uint64(draw & 63)

@@ -1,9 +1,10 @@
 """Named gates. In a two-qubit matrix the first qubit, the control, is the more significant."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Matrix = NDArray[np.complex128]
+from qeccat_core.arrays import Amplitudes
+
+Matrix = Amplitudes
 
 PAULIS: dict[str, Matrix] = {
     "I": np.array([[1, 0], [0, 1]], complex),

@@ -4,53 +4,47 @@ Under Pauli noise the random numbers drawn do not depend on the state, so one se
 whatever is stored.
 """
 
-from typing import Any
+from typing import NamedTuple, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qeccat_core.arrays import Amplitudes, Bits
 from qeccat_core.jit import kernel
 from qeccat_statevector import kernels
-from qeccat_statevector.kernels import State
-from qeccat_statevector.program import Bits, Op
+from qeccat_statevector.tape import FIRST, OFFSET, OP, RECORD, SECOND, WHEN, A, B, Op, Shots, Tape
 
-_NONE: Any = np.int64(0)  # a literal 0 would have numba compile each kernel twice
+_NONE = cast(int, np.int64(0))  # a literal 0 would have numba compile each kernel twice
 _IMPOSSIBLE = 1e-12  # of the norm: below this a weight is rounding error
 
 
+class _Trajectory(NamedTuple):
+    work: Amplitudes  # with room for the ancillas
+    size: int  # the amplitudes in use between rounds
+    leaked: Bits
+    outcomes: Bits
+
+
 @kernel
-def execute(
-    rows: NDArray[np.int64],
-    numbers: State,
-    states: State,
-    leaked: Bits,
-    outcomes: Bits,
-    work: State,
-    rng: np.random.Generator,
-) -> None:
+def execute(tape: Tape, shots: Shots, work: Amplitudes, rng: np.random.Generator) -> None:
+    states, leaked, outcomes = shots.states, shots.leaked, shots.outcomes
+    size = states.shape[1]
     for shot in range(len(states)):
         kernels.copy(states[shot], work)
         for repeat in range(outcomes.shape[1]):
-            _follow(rows, numbers, work, states.shape[1], leaked[shot], outcomes[shot, repeat], rng)
-        kernels.copy(work[: states.shape[1]], states[shot])
+            _follow(tape, _Trajectory(work, size, leaked[shot], outcomes[shot, repeat]), rng)
+        kernels.copy(work[:size], states[shot])
 
 
 @kernel
-def _follow(
-    rows: NDArray[np.int64],
-    numbers: State,
-    work: State,
-    size: int,
-    leaked: Bits,
-    outcomes: Bits,
-    rng: np.random.Generator,
-) -> None:
+def _follow(tape: Tape, shot: _Trajectory, rng: np.random.Generator) -> None:
+    rows, numbers = tape.rows, tape.numbers
+    work, size, leaked, outcomes = shot.work, shot.size, shot.leaked, shot.outcomes
     for at in range(len(rows)):
-        op, a, b = rows[at, 0], rows[at, 1], rows[at, 2]
-        first, second, record, when = rows[at, 3], rows[at, 4], rows[at, 6], rows[at, 7]
+        op, a, b = rows[at, OP], rows[at, A], rows[at, B]
+        first, second, record, when = rows[at, FIRST], rows[at, SECOND], rows[at, RECORD], rows[at, WHEN]
         if when >= 0 and not outcomes[when]:
             continue
-        state, given = work[:size], numbers[rows[at, 5] :]
+        state, given = work[:size], numbers[rows[at, OFFSET] :]
         if op <= Op.CX.value:
             if not leaked[first] and not leaked[second]:
                 _gate(state, op, a, b, given)
@@ -84,7 +78,7 @@ def _follow(
 
 
 @kernel
-def _gate(state: State, op: int, a: int, b: int, given: State) -> None:
+def _gate(state: Amplitudes, op: int, a: int, b: int, given: Amplitudes) -> None:
     if op == Op.CX:
         kernels.controlled_x(state, a, b)
     elif op == Op.DIAGONAL and b:
@@ -94,11 +88,11 @@ def _gate(state: State, op: int, a: int, b: int, given: State) -> None:
     elif b:
         kernels.two_qubit(state, a, b, given)
     else:
-        kernels.one_qubit(state, a, given[0], given[1], given[2], given[3])
+        kernels.one_qubit(state, a, given)
 
 
 @kernel
-def _measure(state: State, x: int, z: int, draw: float) -> bool:
+def _measure(state: Amplitudes, x: int, z: int, draw: float) -> bool:
     """Collapse a product of Paulis by the Born rule; true for -1. A draw of 1 asks for +1."""
     plus, minus = kernels.outcome_weights(state, x, z)
     total = plus + minus
@@ -109,7 +103,7 @@ def _measure(state: State, x: int, z: int, draw: float) -> bool:
 
 
 @kernel
-def _letters(state: State, a: int, b: int, choice: int) -> None:
+def _letters(state: Amplitudes, a: int, b: int, choice: int) -> None:
     """Apply I, X, Y or Z, numbered from 0: to `a` alone, or choice // 4 to `a` and choice % 4 to `b`."""
     on_a, on_b = (choice >> 2, choice & 3) if b else (choice, 0)
     x, z = a * (0 < on_a < 3) + b * (0 < on_b < 3), a * (on_a > 1) + b * (on_b > 1)
@@ -117,7 +111,7 @@ def _letters(state: State, a: int, b: int, choice: int) -> None:
 
 
 @kernel
-def _pauli_channel(state: State, a: int, b: int, cumulative: State, draw: float) -> None:
+def _pauli_channel(state: Amplitudes, a: int, b: int, cumulative: Amplitudes, draw: float) -> None:
     if draw < cumulative[14 if b else 2].real:
         choice = 0
         while draw >= cumulative[choice].real:
@@ -126,11 +120,11 @@ def _pauli_channel(state: State, a: int, b: int, cumulative: State, draw: float)
 
 
 @kernel
-def _damp(state: State, mask: int, chance: float, draw: float) -> None:
+def _damp(state: Amplitudes, mask: int, chance: float, draw: float) -> None:
     """Jump to |0> with `chance` times the weight of |1>; otherwise |1> has become less likely."""
     if draw < chance:  # else no state could jump, and the weight is not needed
         kernels.copy(state, state)
         if draw < chance * kernels.outcome_weights(state, _NONE, mask)[1]:
-            kernels.one_qubit(state, mask, 0j, 1 + 0j, 0j, 0j)
+            kernels.one_qubit(state, mask, np.array([0j, 1 + 0j, 0j, 0j]))
             return
     kernels.scale_ones(state, mask, np.sqrt(1 - chance))

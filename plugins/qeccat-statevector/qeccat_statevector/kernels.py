@@ -4,11 +4,11 @@ The vector need not be normalised: every probability is a ratio.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qeccat_core.arrays import Amplitudes
 from qeccat_core.jit import inline, kernel, popcount
 
-State = NDArray[np.complex128]
+State = Amplitudes
 _at = np.uint64  # an unsigned index spares the test for a negative one
 
 
@@ -41,7 +41,8 @@ def _phase(x: int, z: int) -> complex:
 
 
 @kernel
-def one_qubit(state: State, mask: int, a: complex, b: complex, c: complex, d: complex) -> None:
+def one_qubit(state: Amplitudes, mask: int, matrix: Amplitudes) -> None:
+    a, b, c, d = matrix[0], matrix[1], matrix[2], matrix[3]
     for pair in range(len(state) >> 1):
         i = _spread(pair, mask)
         zero, one = state[_at(i)], state[_at(i | mask)]
@@ -49,7 +50,7 @@ def one_qubit(state: State, mask: int, a: complex, b: complex, c: complex, d: co
 
 
 @kernel
-def two_qubit(state: State, first: int, second: int, matrix: State) -> None:
+def two_qubit(state: Amplitudes, first: int, second: int, matrix: Amplitudes) -> None:
     low, high = min(first, second), max(first, second)
     for group in range(len(state) >> 2):
         i = _spread(_spread(group, low), high)
@@ -61,14 +62,14 @@ def two_qubit(state: State, first: int, second: int, matrix: State) -> None:
 
 
 @kernel
-def diagonal(state: State, first: int, second: int, phases: State) -> None:
+def diagonal(state: Amplitudes, first: int, second: int, phases: Amplitudes) -> None:
     a, b, c, d = phases[0], phases[1], phases[2], phases[3]
     for i in range(len(state)):
         state[i] *= (d if i & second else c) if i & first else (b if i & second else a)
 
 
 @kernel
-def controlled_x(state: State, control: int, target: int) -> None:
+def controlled_x(state: Amplitudes, control: int, target: int) -> None:
     low, high = min(control, target), max(control, target)
     for group in range(len(state) >> 2):
         i = _spread(_spread(group, low), high) | control
@@ -76,7 +77,7 @@ def controlled_x(state: State, control: int, target: int) -> None:
 
 
 @kernel
-def add_pauli(state: State, x: int, z: int, keep: float, add: float) -> None:
+def add_pauli(state: Amplitudes, x: int, z: int, keep: float, add: float) -> None:
     """Multiply by keep I + add P."""
     if x == 0:
         for i in range(len(state)):
@@ -91,7 +92,7 @@ def add_pauli(state: State, x: int, z: int, keep: float, add: float) -> None:
 
 
 @kernel
-def outcome_weights(state: State, x: int, z: int) -> tuple[float, float]:
+def outcome_weights(state: Amplitudes, x: int, z: int) -> tuple[float, float]:
     """The squared norms of the parts where the Pauli is +1 and -1."""
     total, overlap = 0.0, 0j
     for i in range(len(state)):
@@ -102,14 +103,14 @@ def outcome_weights(state: State, x: int, z: int) -> tuple[float, float]:
 
 
 @kernel
-def scale_ones(state: State, mask: int, factor: float) -> None:
+def scale_ones(state: Amplitudes, mask: int, factor: float) -> None:
     for pair in range(len(state) >> 1):
         i = _at(_spread(pair, mask) | mask)
         state[i] = _times(state[i], factor)
 
 
 @kernel
-def grow(state: State, zero: float, one: float) -> None:
+def grow(state: Amplitudes, zero: float, one: float) -> None:
     """Put a new qubit on top. Only the first half of `state` is read."""
     half = len(state) >> 1
     for i in range(half):
@@ -118,7 +119,7 @@ def grow(state: State, zero: float, one: float) -> None:
 
 
 @kernel
-def release(state: State, mask: int, in_x: bool, draw: float) -> bool:
+def release(state: Amplitudes, mask: int, in_x: bool, draw: float) -> bool:
     """Measure a qubit, and leave the others, normalised, in the first half of `state`."""
     w0, w1 = 0.0, 0.0
     for pair in range(len(state) >> 1):
@@ -137,7 +138,7 @@ def release(state: State, mask: int, in_x: bool, draw: float) -> bool:
 
 
 @kernel
-def copy(source: State, target: State) -> None:
+def copy(source: Amplitudes, target: Amplitudes) -> None:
     """Copy to the start of `target`, and normalise."""
     total = 0.0
     for i in range(len(source)):

@@ -1,14 +1,13 @@
 """A code's qubits as amplitudes: encoding, noisy rounds, and the perfect round that reads them out."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
 from qeccat_statevector.program import Bits, Op, Program, States, products, require_memory
 from qeccat_statevector.rounds import noisy_round
 
 
-def apply_pauli(state: States, x: NDArray[np.integer], z: NDArray[np.integer]) -> None:
+def apply_pauli(state: States, x: Bits, z: Bits) -> None:
     """Multiply by the Pauli with these X and Z bits on the first qubits, in place."""
     from qeccat_statevector.kernels import add_pauli
 

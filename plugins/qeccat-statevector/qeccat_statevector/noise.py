@@ -3,16 +3,24 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import ClassVar, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Floats
 from qeccat_statevector.gates import GATES, Matrix, pauli, rotation
 
 _ROUNDING = 1e-30  # the square of a trace that should vanish
+
+
+@runtime_checkable
+class Approximable(Protocol):
+    """A noise model that can be told to act as its own nearest Pauli model."""
+
+    @property
+    def approximate(self) -> bool: ...
 
 
 @attrs.frozen(kw_only=True)
@@ -26,7 +34,7 @@ class BeyondPauli:
 
     strengths: ClassVar[tuple[str, ...]] = ("rotation", "over_rotation", "damping", "crosstalk", "leakage")
 
-    base: Any = qc.setting(None, "a Pauli noise model that acts as well", kind="noise")
+    base: qc.NoiseModel | None = qc.setting(None, "a Pauli noise model that acts as well", kind="noise")
     rotation: float = qc.setting(
         0.0, "each qubit turns by this angle about `axis` after each step", minimum=-3.15, maximum=3.15
     )
@@ -77,7 +85,7 @@ class BeyondPauli:
         gate = _twirl([np.kron(*pair) @ self.excess() for pair in itertools.product(kraus, kraus)])
         gate = _compose(gate, np.kron(erasure, erasure))
 
-        def after(noise: NDArray[np.float64], paulis: Sequence[float]) -> list[float]:
+        def after(noise: Floats, paulis: Sequence[float]) -> list[float]:
             return _compose(noise, np.array([max(1 - sum(paulis), 0), *paulis]))[1:].clip(0, 1).tolist()
 
         is_exact = not any(getattr(self, key) for key in self.strengths)
@@ -91,7 +99,7 @@ class BeyondPauli:
         )
 
 
-def _twirl(kraus: Sequence[NDArray[Any]]) -> NDArray[np.float64]:
+def _twirl(kraus: Sequence[Matrix]) -> Floats:
     """The probability of each Pauli, identity first, in the diagonal of a channel's process matrix."""
     size = len(kraus[0])
     names = map("".join, itertools.product("IXYZ", repeat=size // 2))
@@ -99,7 +107,7 @@ def _twirl(kraus: Sequence[NDArray[Any]]) -> NDArray[np.float64]:
     return np.where(weights < _ROUNDING, 0.0, weights)
 
 
-def _compose(first: NDArray[Any], second: NDArray[Any]) -> NDArray[np.float64]:
+def _compose(first: Floats, second: Floats) -> Floats:
     """One Pauli channel after another. With I, X, Y, Z as 0 to 3, a product of Paulis is an exclusive or."""
     each = np.arange(len(first))
     return first[each[:, None] ^ each] @ second

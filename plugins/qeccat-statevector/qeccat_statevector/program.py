@@ -2,36 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 import qeccat_core as qc
+from qeccat_core.arrays import Amplitudes, Bits
 from qeccat_statevector.gates import GATES, Matrix
+from qeccat_statevector.tape import Op, Shots, Tape
 
-Bits = NDArray[np.uint8]
-States = NDArray[np.complex128]
+States = Amplitudes
 
 DEFAULT_MIB = 1024.0
-
-
-class Op(IntEnum):
-    """What an instruction does, and the numbers that it takes. A measurement takes its error rate."""
-
-    UNITARY = 0  # the matrix
-    DIAGONAL = 1  # the four phases of two qubits
-    CX = 2
-    PAULI = 3  # cumulative probabilities, in the order of PauliChannel or TWO_QUBIT_PAULIS
-    DAMP = 4  # the chance that |1> decays
-    LEAK = 5  # the chances of leaking and of seeping back
-    SCRAMBLE = 6  # if either qubit is leaked, depolarize the other
-    PREPARE = 7  # give an ancilla amplitudes: those of |0> and |1>
-    RELEASE = 8  # measure an ancilla and drop its amplitudes; also takes 1 for the X basis
-    MEASURE = 9  # a product of Paulis
-    PROJECT = 10  # onto +1 of a product of Paulis, unless that is impossible
-    RESET = 11
 
 
 class Instruction(NamedTuple):
@@ -133,7 +116,7 @@ class Program:
             self.work += 0 if each.op in (Op.PAULI, Op.LEAK, Op.SCRAMBLE) else 1 << len(alive)
             if each.op == Op.RELEASE:
                 alive.remove(each.qubits[0])
-        self._rows, self._numbers = np.array(rows, np.int64).reshape(-1, 8), np.concatenate(numbers)
+        self._tape = Tape(rows=np.array(rows, np.int64).reshape(-1, 8), numbers=np.concatenate(numbers))
         self.records = 1 + max((each.record for each in instructions), default=-1)
         self.qubits = max([kept, *(1 + qubit for each in instructions for qubit in each.qubits)])
 
@@ -146,5 +129,5 @@ class Program:
         if leaked is None:
             leaked = np.zeros((len(states), self.qubits), np.uint8)
         outcomes = np.zeros((len(states), repeats, self.records), np.uint8)
-        execute(self._rows, self._numbers, states, leaked, outcomes, np.empty(1 << self.peak, complex), rng)
+        execute(self._tape, Shots(states, leaked, outcomes), np.empty(1 << self.peak, complex), rng)
         return outcomes

@@ -9,6 +9,7 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_statevector.machine import Machine
 from qeccat_statevector.models import NearestPauli, stabilizer_simulator
+from qeccat_statevector.noise import Approximable
 from qeccat_statevector.program import DEFAULT_MIB, Bits, States, TooLarge
 
 _AMPLITUDES_PER_BATCH = 10**9  # visited; about a second
@@ -83,7 +84,9 @@ def _ran_as(name: str, problem: qc.Problem) -> qc.Problem:
 class _Trajectories(qc.Problem):
     def __init__(self, memory: qc.Memory, machine: Machine) -> None:
         self._memory, self._machine, self._model = memory, machine, NearestPauli(memory)
-        is_pauli = memory.channels.is_pauli or getattr(memory.noise, "approximate", False)
+        is_pauli = memory.channels.is_pauli or (
+            isinstance(memory.noise, Approximable) and memory.noise.approximate
+        )
         super().__init__(
             self._model.sectors,
             notes=[] if is_pauli else ["the decoder was given the nearest Pauli model of this noise"],

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[Any]
+from qeccat_core.arrays import Bools, Numbers, Unsigned, Words
+
+Array = Numbers
 
 
 class OutOfTime(Exception):
@@ -26,11 +28,18 @@ class Clock:
             raise OutOfTime
 
 
+class Rows(NamedTuple):
+    """Row i has its ones in columns[starts[i]:starts[i + 1]]."""
+
+    starts: Unsigned
+    columns: Unsigned
+
+
 class Ones(NamedTuple):
     """A binary matrix as the positions of its ones, each listed once."""
 
-    rows: Array
-    columns: Array
+    rows: Numbers
+    columns: Numbers
     height: int
     width: int
 
@@ -38,13 +47,13 @@ class Ones(NamedTuple):
     def T(self) -> "Ones":
         return Ones(self.columns, self.rows, self.width, self.height)
 
-    def keys(self) -> Array:
+    def keys(self) -> Numbers:
         return self.rows.astype(np.int64) * self.width + self.columns
 
-    def with_keys(self, keys: Array) -> "Ones":
+    def with_keys(self, keys: Numbers) -> "Ones":
         return Ones(keys // self.width, keys % self.width, self.height, self.width)
 
-    def keep(self, mask: Array) -> "Ones":
+    def keep(self, mask: Bools) -> "Ones":
         return self._replace(rows=self.rows[mask], columns=self.columns[mask])
 
     def plus(self, other: "Ones") -> "Ones":
@@ -64,13 +73,13 @@ class Ones(NamedTuple):
         columns = np.add.outer(self.columns * other.width, other.columns).ravel()
         return Ones(rows, columns, self.height * other.height, self.width * other.width)
 
-    def weights(self) -> Array:
+    def weights(self) -> Numbers:
         return np.bincount(self.rows, minlength=self.height)
 
-    def compressed(self) -> tuple[Array, Array]:
-        """CSR row starts and columns, unsigned so that numba does not test for negative indices."""
+    def compressed(self) -> Rows:
         starts = np.concatenate([[0], np.cumsum(self.weights())])
-        return starts.astype(np.uint32), self.columns[np.argsort(self.rows, kind="stable")].astype(np.uint32)
+        columns = self.columns[np.argsort(self.rows, kind="stable")]
+        return Rows(starts.astype(np.uint32), columns.astype(np.uint32))
 
     def integers(self) -> list[int]:
         starts, columns = self.compressed()
@@ -90,7 +99,7 @@ class Operators(NamedTuple):
         only_z = np.isin(self.z.keys(), self.x.keys(), assume_unique=True, invert=True)
         return self.x.plus(self.z.keep(only_z))
 
-    def hadamard(self, qubits: Array) -> "Operators":
+    def hadamard(self, qubits: Numbers) -> "Operators":
         """Exchange X and Z on the qubits, which changes no weight and no commutation."""
         either = self.x.plus(self.z)
         change = either.keep(np.isin(either.columns, qubits))
@@ -110,7 +119,7 @@ def integer(columns: ArrayLike, width: int) -> int:
     return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
 
-def words(rows: list[int]) -> Array:
+def words(rows: list[int]) -> Words:
     """The rows as uint64, shape (rows, words)."""
     size = max(map(int.bit_length, rows), default=0) // 64 + 1
     joined = bytearray(b"".join(row.to_bytes(8 * size, "little") for row in rows))

@@ -1,16 +1,40 @@
 """The verifier's two exhaustive searches. Each pauses after `budget` steps, until called again."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from qeccat_certify.recheck.algebra import Array
+from qeccat_certify.recheck.algebra import Rows
+from qeccat_core.arrays import Bits, Indices, Numbers, Unsigned, Words
 from qeccat_core.jit import kernel, popcount
 
 UNFINISHED, NONE_EXISTS, ONE_EXISTS = range(3)
 TAKE, DROP, FREE, BAN = range(4)
 
 
+class Incidence(NamedTuple):
+    checks: Rows  # of each fault
+    faults: Rows  # of each check
+    stabilizers: Rows  # of each fault
+    halves: Numbers  # half the weight of each stabilizer
+    flips: Words  # (faults, words): the logical operators that each fault anticommutes with
+
+
+class Growth(NamedTuple):
+    """Where a search of clusters stands."""
+
+    counters: Numbers  # the agenda's height, the error's weight, the fired checks, the last visit
+    agenda: Numbers
+    error: Unsigned  # its faults
+    fired: Unsigned  # the fired checks, in any order
+    place: Indices  # per check: where it stands in `fired`, or -1
+    banned: Bits  # per fault
+    overlap: Indices  # per stabilizer: its faults in the error
+    claimed: Numbers  # per fault: the last visit in which a fired check claimed it
+
+
 @kernel
-def sums_of_rows(rows: Array, flips: Array, picks: Array, limit: int, budget: int) -> int:
+def sums_of_rows(rows: Words, flips: Words, picks: Numbers, limit: int, budget: int) -> int:
     """Look for len(picks) rows whose sum weighs at most `limit` and flips a logical operator.
 
     `picks` counts upwards through all increasing tuples.
@@ -47,16 +71,18 @@ def sums_of_rows(rows: Array, flips: Array, picks: Array, limit: int, budget: in
 
 
 @kernel
-def clusters(
-    graph: tuple[Array, ...], flips: Array, state: tuple[Array, ...], limit: int, budget: int
-) -> int:
+def clusters(graph: Incidence, state: Growth, limit: int, budget: int) -> int:
     """Look for a logical error of at most `limit` faults, by always adding a fault on a fired check.
 
     `agenda` is a stack of 4 * fault + action. TAKE adds the fault, and leaves it banned after DROP has
     removed it, until the FREE below its siblings. BAN bans a fault without trying it.
     """
-    check_at, check_of, fault_at, fault_of, stabilizer_at, stabilizer_of, halves = graph
-    counters, agenda, error, fired, place, banned, overlap, claimed = state
+    check_at, check_of = graph.checks.starts, graph.checks.columns
+    fault_at, fault_of = graph.faults.starts, graph.faults.columns
+    stabilizer_at, stabilizer_of = graph.stabilizers.starts, graph.stabilizers.columns
+    halves, flips = graph.halves, graph.flips
+    counters, agenda, error, fired = state.counters, state.agenda, state.error, state.fired
+    place, banned, overlap, claimed = state.place, state.banned, state.overlap, state.claimed
     height, weight, count, visit = counters[0], counters[1], counters[2], counters[3]
     while budget > 0 and height > 0:
         height -= 1

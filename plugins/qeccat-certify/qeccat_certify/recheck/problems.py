@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qeccat_certify.recheck.algebra import Array, Clock, Ones, Operators, anticommuting, echelon, identity
+from qeccat_certify.recheck.algebra import Clock, Ones, Operators, anticommuting, echelon, identity
 from qeccat_certify.recheck.searches import Problem
+from qeccat_core.arrays import Numbers
 
 
 class Code(NamedTuple):
@@ -14,8 +15,8 @@ class Code(NamedTuple):
     checks: Operators
     logical_x: Operators
     logical_z: Operators
-    hadamards: Array
-    symmetries: list[Array]
+    hadamards: Numbers
+    symmetries: list[Numbers]
     factors: list[Ones]
 
 
@@ -40,7 +41,7 @@ def split(code: Code, errors: str, clock: Clock) -> list[Problem]:
     return problems
 
 
-def _mixed(checks: Operators, logicals: Operators, orbits: Array) -> Problem:
+def _mixed(checks: Operators, logicals: Operators, orbits: Numbers) -> Problem:
     def fired(operators: Operators) -> Ones:
         return operators.z.beside(operators.x).beside(operators.x.plus(operators.z))
 
@@ -51,7 +52,7 @@ def _mixed(checks: Operators, logicals: Operators, orbits: Array) -> Problem:
     return Problem(fired(checks), fired(logicals).T.integers(), stabilizers, orbits, mixed=True)
 
 
-def _orbits(checks: Operators, logicals: Operators, symmetries: list[Array], clock: Clock) -> Array:
+def _orbits(checks: Operators, logicals: Operators, symmetries: list[Numbers], clock: Clock) -> Numbers:
     """An operator is a product of checks exactly when it commutes with all checks and logical operators."""
     qubits = checks.x.width
     everything, kept = checks.above(logicals), []

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qeccat_certify.recheck import kernels
-from qeccat_certify.recheck.algebra import Array, Clock, Ones, echelon, words
+from qeccat_certify.recheck.algebra import Clock, Ones, echelon, words
+from qeccat_core.arrays import Numbers
 
 SLICE = 5_000_000  # kernel steps between looks at the clock
 
@@ -19,7 +20,7 @@ class Problem(NamedTuple):
     checks: Ones
     flips: list[int]  # per fault: the logical operators that it anticommutes with
     stabilizers: Ones  # sets of faults that do nothing
-    orbits: Array  # per fault: the first fault that a symmetry maps it to
+    orbits: Numbers  # per fault: the first fault that a symmetry maps it to
     mixed: bool = False  # the faults are X, then Z, then Y on each qubit
     factor: bool = False  # a classical factor that stands for one side of a hypergraph product
 
@@ -53,26 +54,30 @@ def by_cycles(problem: Problem, limit: int, clock: Clock) -> bool:
 def by_clusters(problem: Problem, limit: int, budget: float, clock: Clock) -> bool | None:
     """Grow every connected error; None if that takes more than `budget` steps."""
     checks, stabilizers, faults = problem.checks, problem.stabilizers, problem.checks.width
-    halves = stabilizers.weights() // 2
-    graph = (*checks.T.compressed(), *checks.compressed(), *stabilizers.T.compressed(), halves)
+    graph = kernels.Incidence(
+        checks=checks.T.compressed(),
+        faults=checks.compressed(),
+        stabilizers=stabilizers.T.compressed(),
+        halves=stabilizers.weights() // 2,
+        flips=words(problem.flips),
+    )
     # One fault of an orbit stands for all. Later searches ban the orbits before them.
     order = np.lexsort((problem.orbits, checks.T.weights()[problem.orbits]))
     agenda = np.zeros(faults + 2 * (limit + 1) * int(checks.weights().max(initial=0)), np.int64)
     agenda[:faults] = (4 * order + np.where(problem.orbits[order] == order, kernels.TAKE, kernels.BAN))[::-1]
-    state = (
-        np.array([faults, 0, 0, 0], np.int64),
-        agenda,
-        np.zeros(limit, np.uint32),
-        np.zeros(checks.height, np.uint32),
-        np.full(checks.height, -1, np.int32),
-        np.zeros(faults, np.uint8),
-        np.zeros(stabilizers.height, np.int32),
-        np.zeros(faults, np.int64),
+    state = kernels.Growth(
+        counters=np.array([faults, 0, 0, 0], np.int64),
+        agenda=agenda,
+        error=np.zeros(limit, np.uint32),
+        fired=np.zeros(checks.height, np.uint32),
+        place=np.full(checks.height, -1, np.int32),
+        banned=np.zeros(faults, np.uint8),
+        overlap=np.zeros(stabilizers.height, np.int32),
+        claimed=np.zeros(faults, np.int64),
     )
-    flips = words(problem.flips)
     while budget > 0:
         clock.tick()
-        if outcome := kernels.clusters(graph, flips, state, limit, int(min(budget, SLICE))):
+        if outcome := kernels.clusters(graph, state, limit, int(min(budget, SLICE))):
             return outcome == kernels.ONE_EXISTS
         budget -= SLICE
     return None

@@ -12,7 +12,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 # Opens the figure too, when there is a terminal and a desktop.
 demo: .venv/installed
-	.venv/bin/qeccat run examples/demo.toml
+	.venv/bin/qeccat run examples/demo.toml --brief
 	@if [ -t 1 ] && [ "$$(uname)" = Darwin ]; then open results/demo/per_cycle.png; \
 	elif [ -t 1 ] && [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then xdg-open results/demo/per_cycle.png >/dev/null 2>&1 & fi
 

@@ -1,14 +1,15 @@
-"""The core's own components, which register like any plugin's."""
+"""The core's own components, which arrive through an entry point like any plugin's."""
 
 from importlib import resources
 
 from qeccat_core.cli import commands
 from qeccat_core.cli.new_plugin import NewPluginCommand
-from qeccat_core.memory.direct import DirectSimulator
-from qeccat_core.memory.job import MemoryJob
+from qeccat_core.jobs.memory.direct import DirectSimulator
+from qeccat_core.jobs.memory.job import MemoryJob
+from qeccat_core.jobs.postselection import Postselection
 from qeccat_core.plugins.hooks import Components, Kind, hookimpl
+from qeccat_core.runner.direct import DirectSampling
 from qeccat_core.runner.local import LocalExecutor
-from qeccat_core.runner.sampling import DirectSampling
 
 
 @hookimpl
@@ -27,6 +28,7 @@ def qeccat_kinds() -> list[Kind]:
             name="simulator", hook="qeccat_simulators", summary="simulators", template=templates / "simulator"
         ),
         Kind(name="decoder", hook="qeccat_decoders", summary="decoders", template=templates / "decoder"),
+        Kind(name="postselect", hook="qeccat_postselections", summary="ways to discard shots"),
         Kind(name="method", hook="qeccat_methods", summary="ways to measure a failure rate"),
         Kind(name="job", hook="qeccat_jobs", summary="what an experiment file can ask for"),
         Kind(name="executor", hook="qeccat_executors", summary="places to run batches"),
@@ -37,6 +39,11 @@ def qeccat_kinds() -> list[Kind]:
 @hookimpl
 def qeccat_simulators() -> Components:
     return {"direct": DirectSimulator}
+
+
+@hookimpl
+def qeccat_postselections() -> Components:
+    return {"rules": Postselection}
 
 
 @hookimpl

@@ -1,5 +1,6 @@
 """Printing. Users' text is never read as markup, and progress goes to standard error on a terminal only."""
 
+import io
 import os
 import re
 import sys
@@ -20,6 +21,33 @@ class _Console(Console):
         """As in `qeccat run FILE | head`: the run goes on, and still writes its results."""
         self.quiet = True
         os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+class Transcript(_Console):
+    """A console that also keeps the `text` of what is printed to it, 80 columns wide, even when quiet."""
+
+    def __init__(self, *, quiet: bool = False) -> None:
+        super().__init__(markup=False, highlight=False, emoji=False, quiet=quiet)
+        self._kept = io.StringIO()
+        self._copy = Console(
+            file=self._kept,
+            width=80,
+            force_terminal=False,
+            force_jupyter=False,
+            color_system=None,
+            markup=False,
+            highlight=False,
+            emoji=False,
+        )
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        self._copy.print(*objects, **options)
+        if not self.quiet:
+            super().print(*objects, **options)
+
+    @property
+    def text(self) -> str:
+        return self._kept.getvalue()
 
 
 def console(*, quiet: bool = False, stderr: bool = False) -> Console:

@@ -6,7 +6,7 @@ import pytest
 
 import qeccat_core as qc
 from qeccat_core import testing
-from qeccat_core.memory.direct import DirectProblem
+from qeccat_core.jobs.memory.direct import DirectProblem
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 
 import qeccat_core as qc
 from qeccat_core import testing
-from qeccat_core.memory.direct import DirectSimulator
+from qeccat_core.jobs.memory.direct import DirectSimulator
 
 
 def close(count, shots, p):

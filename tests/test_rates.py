@@ -8,7 +8,7 @@ import pytest
 import scipy.stats
 
 import qeccat_core as qc
-from qeccat_core.analysis.fits import fit_points
+from qeccat_core.jobs.analysis.fits import fit_points
 
 
 @pytest.mark.parametrize(

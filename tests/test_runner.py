@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import qeccat_core as qc
-from qeccat_core.runner.sampling import SamplingPlan
+from qeccat_core.runner.direct import SamplingPlan
 
 SWEEP = {"memory.sweep.code.distance": [3, 5], "memory.sweep.noise.p": [0.05, 0.1, 0.2]}
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import qeccat_core as qc
-from qeccat_core.analysis.thresholds import describe_thresholds, find_thresholds
+from qeccat_core.jobs.analysis.thresholds import describe_thresholds, find_thresholds
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

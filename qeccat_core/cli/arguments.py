@@ -1,11 +1,21 @@
-"""Arguments that commands share: NAME [KEY=VALUE ...] for a component, and --set for an experiment."""
+"""The protocol `Command`, and what commands share: NAME [KEY=VALUE ...] for a component, and --set."""
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from typing import Any, Protocol
 
 from qeccat_core.errors import InputError, located
-from qeccat_core.experiments.syntax import parse_assignment, parse_settings
+from qeccat_core.jobs.syntax import parse_assignment, parse_settings
 from qeccat_core.plugins.components import Configured, configure
+
+
+class Command(Protocol):
+    """A subcommand. Its docstring is its help."""
+
+    def add_arguments(self, parser: ArgumentParser) -> None: ...
+
+    def run(self, arguments: Namespace) -> int | None:
+        """Return the exit status; None is 0."""
+        ...
 
 
 def add_component_arguments(parser: ArgumentParser, kind: str = "code") -> None:

@@ -1,23 +1,22 @@
 """The core's own subcommands."""
 
+import shutil
 import textwrap
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from qeccat_core import terminal
-from qeccat_core.cli import what_to_install
+from qeccat_core.arrays import Numbers
 from qeccat_core.cli.arguments import (
     add_component_arguments,
     add_override_arguments,
     component_from_arguments,
     overrides_from_arguments,
 )
+from qeccat_core.cli.entry import what_to_install
 from qeccat_core.errors import listing
-from qeccat_core.experiments.run import run
 from qeccat_core.files import to_json
+from qeccat_core.jobs.run import run
 from qeccat_core.plugins.describe import describe, summary
 from qeccat_core.plugins.registry import registry
 
@@ -35,6 +34,7 @@ class RunCommand:
         parser.add_argument("--workers", metavar="N", type=int, help="processes (default: every core)")
         add_override_arguments(parser)
         parser.add_argument("--scheduler", metavar="ADDRESS", help="run the batches on a cluster")
+        parser.add_argument("--brief", action="store_true", help="print only the summary of the report")
 
     def run(self, arguments: Namespace) -> None:
         run(
@@ -44,6 +44,7 @@ class RunCommand:
             overrides=overrides_from_arguments(arguments),
             scheduler=arguments.scheduler,
             show=True,
+            brief=arguments.brief,
         )
 
 
@@ -75,11 +76,13 @@ class ListCommand:
         if arguments.json:
             print(to_json(entries | {"problems": problems}), end="")
             return
+        width = min(max(shutil.get_terminal_size().columns, 60), 120) - 1
+        wrapper = textwrap.TextWrapper(width, subsequent_indent=" " * 23, break_on_hyphens=False)
         for kind in kinds:
             print(f"{kind.name}: {kind.summary}{'' if entries[kind.name] else ' (none installed)'}")
             for entry in entries[kind.name]:
-                line = textwrap.shorten(entry["summary"], 56, placeholder=" ...")
-                print(terminal.printable(f"  {entry['name']:<20} {line}"))
+                wrapper.initial_indent = f"  {entry['name']:<20} "
+                print(terminal.printable(wrapper.fill(entry["summary"] or "-")))
         for line in [*(f"Problem: {problem}" for problem in problems), *what_to_install()]:
             print(terminal.printable(line))
 
@@ -159,7 +162,7 @@ class CodeCommand:
             print(terminal.printable(f"  {name.replace('_', ' '):<22} {value}"))
 
 
-def _spread(weights: NDArray[np.int64]) -> dict[str, float]:
+def _spread(weights: Numbers) -> dict[str, float]:
     if not len(weights):
         return {"min": 0, "max": 0, "mean": 0.0}
     return {"min": int(weights.min()), "max": int(weights.max()), "mean": float(weights.mean())}

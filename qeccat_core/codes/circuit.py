@@ -4,8 +4,8 @@ from typing import Literal
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
+from qeccat_core.arrays import Bools, Numbers
 from qeccat_core.codes.paulis import LETTERS
 from qeccat_core.codes.stabilizer import StabilizerCode
 
@@ -20,7 +20,7 @@ class Operation:
 
     kind: Literal["prepare", "gate", "idle", "measure"]
     name: str
-    qubits: NDArray[np.int64]
+    qubits: Numbers
 
 
 Step = tuple[Operation, ...]
@@ -36,7 +36,7 @@ def syndrome_round(code: StabilizerCode, *, idle_between_layers: bool = False) -
     prepared_late = visits[:, 0] < 0 if staggered else nobody
     measured_early = visits[:, -1] < 0 if staggered else nobody
 
-    def ancillas(kind: Literal["prepare", "measure"], which: NDArray[np.bool_]) -> list[Operation]:
+    def ancillas(kind: Literal["prepare", "measure"], which: Bools) -> list[Operation]:
         bases = ("X", which & ~z_check), ("Z", which & z_check)
         return [Operation(kind, basis, n + np.flatnonzero(chosen)) for basis, chosen in bases]
 
@@ -48,7 +48,7 @@ def syndrome_round(code: StabilizerCode, *, idle_between_layers: bool = False) -
         pauli[z_check[checks]] = 1
         return [Operation("gate", "C" + LETTERS[which], pairs[pauli == which]) for which in (1, 2, 3)]
 
-    def step(operations: list[Operation], alive: NDArray[np.bool_] | None) -> Step:
+    def step(operations: list[Operation], alive: Bools | None) -> Step:
         if alive is not None:
             idle = np.concatenate([np.ones(n, bool), alive])
             for operation in operations:

@@ -1,16 +1,12 @@
 """The algebra behind a stabilizer code: its logical operators, and whether Hadamards make it CSS."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
-from numpy.typing import NDArray
 
 from qeccat_core import limits
+from qeccat_core.arrays import Bits, Bools, Numbers
 from qeccat_core.codes.paulis import Paulis
-from qeccat_core.matrix import BinaryMatrix
-
-if TYPE_CHECKING:
-    from qeccat_core.gf2 import BitMatrix
+from qeccat_core.gf2 import BitMatrix
+from qeccat_core.gf2.sparse import BinaryMatrix
 
 _SMALL = 250_000  # checks times qubits; numpy reduces such a code in less time than numba takes to load
 
@@ -18,10 +14,10 @@ _SMALL = 250_000  # checks times qubits; numpy reduces such a code in less time 
 class _SmallMatrix:
     """The three methods of BitMatrix that are needed here, in numpy."""
 
-    def __init__(self, bits: NDArray[np.uint8]) -> None:
+    def __init__(self, bits: Bits) -> None:
         self._bits = bits
 
-    def row_reduce(self, columns: NDArray[np.int64]) -> tuple["_SmallMatrix", NDArray[np.int64]]:
+    def row_reduce(self, columns: Numbers) -> tuple["_SmallMatrix", Numbers]:
         bits = self._bits.copy()
         pivots: list[int] = []
         for column in columns.tolist():
@@ -37,7 +33,7 @@ class _SmallMatrix:
     def rank(self) -> int:
         return len(self.row_reduce(np.arange(self._bits.shape[1]))[1])
 
-    def take_columns(self, columns: NDArray[np.int64]) -> NDArray[np.uint8]:
+    def take_columns(self, columns: Numbers) -> Bits:
         return self._bits[:, columns]
 
 
@@ -45,8 +41,6 @@ def _symplectic(checks: Paulis) -> "BitMatrix | _SmallMatrix":
     matrix = BinaryMatrix.hstack([checks.x, checks.z])
     if len(checks) * checks.n <= _SMALL:
         return _SmallMatrix(matrix.toarray())
-    from qeccat_core.gf2 import BitMatrix
-
     return BitMatrix(matrix)
 
 
@@ -70,7 +64,7 @@ def logical_operators(checks: Paulis) -> tuple[Paulis, Paulis]:
     k = len(free)
     limits.require("entries in the logical operators", k * len(checks), limits.LOGICAL_ENTRIES)
 
-    def on(qubits: NDArray[np.int64], block: NDArray[np.uint8]) -> BinaryMatrix:
+    def on(qubits: Numbers, block: Bits) -> BinaryMatrix:
         rows, logical = np.nonzero(block)
         return BinaryMatrix.from_entries(logical, qubits[rows], (k, n))
 
@@ -81,7 +75,7 @@ def logical_operators(checks: Paulis) -> tuple[Paulis, Paulis]:
     return logical_x, logical_z
 
 
-def css_frame(checks: Paulis) -> NDArray[np.bool_] | None:
+def css_frame(checks: Paulis) -> Bools | None:
     """A mask of qubits whose Hadamards make every check all X or all Z, or None if there is none."""
     if not np.any((checks.x.row_weights > 0) & (checks.z.row_weights > 0)):
         return np.zeros(checks.n, bool)

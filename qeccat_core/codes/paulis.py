@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from qeccat_core.arrays import Numbers
 from qeccat_core.errors import InputError, show
-from qeccat_core.matrix import BinaryMatrix
+from qeccat_core.gf2.sparse import BinaryMatrix
 
 LETTERS = "IXZY"  # indexed by x + 2 z
 
@@ -51,7 +52,7 @@ class Paulis:
     def __mul__(self, other: "Paulis") -> "Paulis":
         return Paulis(self.x + other.x, self.z + other.z)
 
-    def entries(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+    def entries(self) -> tuple[Numbers, Numbers, Numbers]:
         """The operator, the qubit and the Pauli (1 X, 2 Z, 3 Y) of every factor, in reading order."""
         x, z = (rows * self.n + columns for rows, columns in (self.x.entries(), self.z.entries()))
         keys = np.union1d(x, z)
@@ -66,7 +67,7 @@ class Paulis:
         return BinaryMatrix.from_entries(*self.entries()[:2], self.x.shape)
 
     @property
-    def weights(self) -> NDArray[np.int64]:
+    def weights(self) -> Numbers:
         """The number of qubits that each operator acts on; a Y counts once."""
         return self.support.row_weights
 

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qeccat_core import limits
+from qeccat_core.arrays import Numbers
 from qeccat_core.codes.logicals import css_frame
 from qeccat_core.codes.paulis import Paulis
 from qeccat_core.errors import InputError
-from qeccat_core.matrix import BinaryMatrix
+from qeccat_core.gf2.sparse import BinaryMatrix
 
 
 class Schedule:
@@ -22,7 +23,7 @@ class Schedule:
 
     def __init__(self, visits: Iterable[Iterable[int | None]], *, staggered: bool = False) -> None:
         rows = [[-1 if qubit is None else qubit for qubit in row] for row in visits]
-        self.visits: NDArray[np.int64] = np.full((len(rows), max(map(len, rows), default=0)), -1)
+        self.visits: Numbers = np.full((len(rows), max(map(len, rows), default=0)), -1)
         for check, row in enumerate(rows):
             self.visits[check, : len(row)] = row
         self.staggered = staggered
@@ -103,7 +104,7 @@ def _agreeing_groups(checks: Paulis) -> list[list[int]]:
     return [members for members, _ in groups]
 
 
-def _colour_edges(supports: Sequence[Sequence[int]], n: int) -> NDArray[np.int64]:
+def _colour_edges(supports: Sequence[Sequence[int]], n: int) -> Numbers:
     """Colour a Tanner graph with as many colours as its largest degree (König's alternating paths)."""
     matrix = BinaryMatrix.from_supports(supports, n)
     depth = int(max(matrix.row_weights.max(initial=0), matrix.column_weights.max(initial=0)))

@@ -1,20 +1,27 @@
-"""The stabilizer code: what every code family builds."""
+"""The protocol `Code`, and the stabilizer code that every family builds."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import attrs
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from qeccat_core import limits
+from qeccat_core.arrays import Bools, Numbers
 from qeccat_core.codes import logicals
 from qeccat_core.codes.paulis import Paulis
 from qeccat_core.codes.schedule import Schedule, coloured_schedule
 from qeccat_core.errors import InputError
-from qeccat_core.matrix import BinaryMatrix
+from qeccat_core.gf2.sparse import BinaryMatrix
+
+
+@runtime_checkable
+class Code(Protocol):
+    """A code family."""
+
+    def build(self) -> "StabilizerCode": ...
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)
@@ -35,7 +42,7 @@ class StabilizerCode:
     distance_is_bound: bool = attrs.field(default=False, kw_only=True)
     _schedule: Schedule | None = attrs.field(default=None, kw_only=True)
     _qubits: int | None = attrs.field(default=None, kw_only=True)
-    symmetries: Sequence[NDArray[np.int64]] = attrs.field(default=(), kw_only=True)
+    symmetries: Sequence[Numbers] = attrs.field(default=(), kw_only=True)
     factors: tuple[BinaryMatrix, BinaryMatrix] | None = attrs.field(default=None, kw_only=True)
     facts: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True)
 
@@ -94,7 +101,7 @@ class StabilizerCode:
         return self.n + len(self.checks) if self._qubits is None else self._qubits
 
     @cached_property
-    def css_frame(self) -> NDArray[np.bool_] | None:
+    def css_frame(self) -> Bools | None:
         """A mask of the qubits whose Hadamards make the code CSS, or None if no choice does."""
         return logicals.css_frame(self.checks)
 
@@ -109,7 +116,7 @@ class StabilizerCode:
         return self.checks.z.nnz == 0
 
     @property
-    def is_z_check(self) -> NDArray[np.bool_]:
+    def is_z_check(self) -> Bools:
         """Which checks are all Z, and so have a target ancilla in |0>; the others have a control in |+>."""
         return (self.checks.x.row_weights == 0) & (self.checks.z.row_weights > 0)
 

@@ -1,12 +1,9 @@
 """Plain loops over packed rows. Bit c of a row is bit c % 64 of its word c // 64."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from qeccat_core.arrays import Bits, Indices, Numbers, Words
 from qeccat_core.jit import inline, kernel, popcount, trailing_zeros
-
-Words = NDArray[np.uint64]
-Indices = NDArray[np.int32]
 
 
 @inline
@@ -16,7 +13,7 @@ def _add_row(target: Words, source: Words) -> None:
 
 
 @kernel
-def eliminate(words: Words, columns: NDArray[np.int64], pivots: NDArray[np.int64], above: bool) -> int:
+def eliminate(words: Words, columns: Numbers, pivots: Numbers, above: bool) -> int:
     """Row-reduce in place, seeking pivots in `columns` in order. Fills `pivots`; returns the rank."""
     height, width = words.shape
     pivot_row = np.empty(width, np.uint64)  # a copy, so that the compiler sees no overlap and vectorises
@@ -93,7 +90,7 @@ def set_bits(words: Words) -> tuple[Indices, Indices]:
 
 
 @kernel
-def add_columns(indptr: Indices, indices: Indices, chosen: NDArray[np.uint8], out: NDArray[np.uint8]) -> None:
+def add_columns(indptr: Indices, indices: Indices, chosen: Bits, out: Bits) -> None:
     """Add to each row of `out` the sparse columns that the same row of `chosen` marks."""
     for shot in range(len(chosen)):
         for column in range(chosen.shape[1]):

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,12 @@ import attrs
 
 from qeccat_core.errors import InputError, SettingError, listing, show, suggest
 from qeccat_core.files import plain, read_bytes
+from qeccat_core.model.abilities import Revised, ServesUnnamed
+from qeccat_core.model.rules import fields_of, rule_of
 from qeccat_core.plugins.registry import fold_name, registry
-from qeccat_core.plugins.settings import fields_of, rule_of
 from qeccat_core.plugins.values import Mismatch, base_folder, convert, describe_type, fold_keys
+
+_first_defaults = ContextVar("first_defaults", default=False)
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -35,7 +39,8 @@ class Configured:
     @cached_property
     def identity(self) -> dict[str, Any]:
         """What decides the component's results: its settings that differ from the defaults, with files by
-        content, and its class's `revision`. A setting added later with a default leaves this unchanged.
+        content, and its class's `revision`. A setting added later with a default leaves this unchanged;
+        where a default has changed, the one that counts is the setting's `was`.
         """
         return _table(self.name, self.component, identity=True)
 
@@ -70,6 +75,7 @@ def configure(
     place = place or kind
     settings = fold_keys(table)
     name, label = settings.pop("name", None), settings.pop("label", None)
+    name = _unnamed(kind) if name is None else name
     if not isinstance(name, str):
         known = listing(registry().offers(kind)) or f"none; see {listing(registry().providers_of(kind))}"
         found = "has no name" if name is None else f"has the name {show(name)}, which is not text"
@@ -83,6 +89,10 @@ def configure(
     for key, field in fields.items():
         if field.default is attrs.NOTHING and key not in settings:
             raise InputError(f"{place}.{key} is missing, and {name} needs it: {rule_of(field).help}")
+    given = frozenset(settings)
+    for key, field in fields.items() if _first_defaults.get() else ():
+        if rule_of(field).was is not None:
+            settings.setdefault(key, rule_of(field).was)
     token = base_folder.set(base_folder.get() if base is None else base)
     try:
         with _blame(place, name):
@@ -91,9 +101,23 @@ def configure(
             )
     finally:
         base_folder.reset(token)
-    return Configured(
-        kind, name, component, frozenset(settings), None if label is None else str(label), place
-    )
+    return Configured(kind, name, component, given, None if label is None else str(label), place)
+
+
+def _unnamed(kind: str) -> str | None:
+    components = registry().components(kind).items()
+    names = [name for name, cls in components if isinstance(cls, ServesUnnamed) and cls.serves_unnamed]
+    return names[0] if len(names) == 1 else None
+
+
+@contextmanager
+def first_defaults() -> Iterator[None]:
+    """Inside, a setting that is not given takes its `was` value, if it has one."""
+    token = _first_defaults.set(True)
+    try:
+        yield
+    finally:
+        _first_defaults.reset(token)
 
 
 def create(kind: str, name: str, /, **settings: Any) -> Any:
@@ -140,6 +164,11 @@ def _name_of(kind: str, component: Any) -> str | None:
     return next((name for name, cls in registry().components(kind).items() if type(component) is cls), None)
 
 
+def as_configured(kind: str, component: object) -> Configured:
+    """A component that is at hand, such as one inside another, with its table and its identity."""
+    return Configured(kind, _name_of(kind, component) or type(component).__name__, component)
+
+
 def _table(name: str, component: Any, identity: bool) -> dict[str, Any]:
     def written(value: Any, kind: str | None) -> Any:
         if isinstance(value, list | tuple):
@@ -152,10 +181,11 @@ def _table(name: str, component: Any, identity: bool) -> dict[str, Any]:
 
     table: dict[str, Any] = {"name": name}
     for key, field in fields_of(type(component)).items():
-        value = getattr(component, key)
-        if value is not None and not (identity and rule_of(field).kind is None and value == field.default):
-            table[key] = written(value, rule_of(field).kind)
-    if identity and getattr(component, "revision", None):
+        value, rule = getattr(component, key), rule_of(field)
+        unsaid = field.default if rule.was is None else rule.was
+        if value is not None and not (identity and rule.kind is None and value == unsaid):
+            table[key] = written(value, rule.kind)
+    if identity and isinstance(component, Revised) and component.revision:
         table["revision"] = component.revision
     return table
 

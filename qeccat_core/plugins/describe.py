@@ -6,8 +6,8 @@ from typing import Any
 import attrs
 
 from qeccat_core.errors import show
+from qeccat_core.model.rules import fields_of, rule_of
 from qeccat_core.plugins.registry import fold_name, registry
-from qeccat_core.plugins.settings import fields_of, rule_of
 from qeccat_core.plugins.values import describe_type
 
 
@@ -40,7 +40,6 @@ def _setting(field: "attrs.Attribute[Any]") -> dict[str, str]:
     if field.default is attrs.NOTHING:
         default = "required"
     else:
-        default = (
-            "optional" if field.default is None or hasattr(field.default, "factory") else show(field.default)
-        )
+        computed = field.default is None or isinstance(field.default, attrs.Factory)  # type: ignore[arg-type]
+        default = "optional" if computed else show(field.default)
     return {"key": field.name, "type": allowed, "default": default, "help": rule.help}

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from importlib.resources.abc import Traversable
+from typing import NamedTuple
 
 import attrs
 import pluggy
 
 from qeccat_core.codes.stabilizer import StabilizerCode
+from qeccat_core.model.faults import FaultModel
 
 hookspec = pluggy.HookspecMarker("qeccat")
 hookimpl = pluggy.HookimplMarker("qeccat")
@@ -28,6 +30,13 @@ class Kind:
     summary: str
     builds: bool = False
     template: Traversable | None = None
+
+
+class Proposal(NamedTuple):
+    """A decoder's table, offered to an experiment that names none. The highest `rank` is taken."""
+
+    table: Mapping[str, object]
+    rank: float = 0.0
 
 
 @hookspec
@@ -61,6 +70,12 @@ def qeccat_decoders() -> Components:
 
 
 @hookspec
+def qeccat_postselections() -> Components:
+    """Rules for discarding shots: see `Postselection`."""
+    raise NotImplementedError
+
+
+@hookspec
 def qeccat_methods() -> Components:
     """Ways to measure a failure rate: see `Method`."""
     raise NotImplementedError
@@ -87,4 +102,10 @@ def qeccat_commands() -> Components:
 @hookspec(firstresult=True)
 def qeccat_find_distance(code: StabilizerCode) -> int | None:
     """The exact distance of a code whose family states none, if a short, reproducible search proves it."""
+    raise NotImplementedError
+
+
+@hookspec
+def qeccat_propose_decoder(faults: FaultModel) -> Proposal | None:
+    """A decoder that suits this model, for an experiment with no [decoder]."""
     raise NotImplementedError

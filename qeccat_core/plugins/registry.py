@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pluggy
 import tomli
 
-from qeccat_core.errors import InputError, listing, show, suggest
+from qeccat_core.errors import InputError, RunError, listing, show, suggest
 from qeccat_core.plugins import hooks
 from qeccat_core.plugins.hooks import Kind
 from qeccat_core.plugins.versions import VERSION, unmet_core_requirement
@@ -45,8 +45,11 @@ class Registry:
         self._offers.clear()
 
     def discover(self) -> None:
-        """Load the entry points of the group `qeccat`, one by one."""
-        for entry in sorted(metadata.entry_points(group="qeccat"), key=lambda entry: entry.value):
+        """Load the entry points of the group `qeccat`, one by one, the core's own first."""
+        entries = metadata.entry_points(group="qeccat")
+        for entry in sorted(
+            entries, key=lambda entry: (not entry.value.startswith("qeccat_core."), entry.value)
+        ):
             about = entry.dist.metadata if entry.dist else None
             provider = about["Name"] if about else entry.name
             requirements = (about and about.get_all("Requires-Dist")) or []
@@ -57,7 +60,8 @@ class Registry:
             plugin = None
             try:
                 plugin = entry.load()
-                self.register(plugin, provider, about["Version"] if about else "")
+                if not self._manager.is_registered(plugin):
+                    self.register(plugin, provider, about["Version"] if about else "")
             except (Exception, SystemExit) as error:
                 self.problems[provider] = f"failed to load: {type(error).__name__}: {error}"
                 if plugin is not None and self._manager.is_registered(plugin):
@@ -159,9 +163,9 @@ def first_party() -> dict[str, dict[str, list[str]]]:
 @cache
 def registry() -> Registry:
     """The registry of this process, filled on first use."""
-    from qeccat_core import builtins
-
     found = Registry()
-    found.register(builtins, CORE, VERSION)
     found.discover()
+    if CORE not in found.versions:
+        cause = found.problems.get(CORE, "has no entry point, so it was not installed from this source")
+        raise RunError(f"{CORE} {cause}; install it again with pip")
     return found

@@ -1,65 +1,16 @@
 """A component's fields are its TOML keys, its validation and its `describe` page."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import attrs
 
-from qeccat_core.errors import InputError, SettingError, listing, show, suggest
+from qeccat_core.errors import InputError, SettingError, listing
+from qeccat_core.model.rules import RULE, Rule, fields_of, rule_of
+from qeccat_core.plugins.components import nested
 
-_RULE = "qeccat"
-
-
-@attrs.frozen(kw_only=True)
-class Rule:
-    """What `setting` records about a field."""
-
-    help: str = ""
-    minimum: float | None = None
-    maximum: float | None = None
-    above: float | None = None
-    below: float | None = None
-    choices: Sequence[Any] | None = None
-    kind: str | None = None
-    size: bool = False
-
-    def allowed(self) -> str:
-        """The allowed values in words, or nothing if any will do."""
-        if self.choices is not None:
-            return listing(map(show, self.choices), "or")
-        bounds = {"at least": self.minimum, "above": self.above, "at most": self.maximum, "below": self.below}
-        return " and ".join(
-            f"{words} {bound:,}" for words, bound in bounds.items() if bound is not None and bound != math.inf
-        )
-
-    def check(self, _: Any, field: "attrs.Attribute[Any]", value: Any) -> None:
-        for item in _leaves(value):
-            if self.choices is not None and item not in self.choices:
-                advice = suggest(item, map(str, self.choices)) if isinstance(item, str) else ""
-                hint = f"; {advice}" if advice.endswith("?") else ""
-                raise SettingError(field.name, value, f"it must be {self.allowed()}{hint}")
-            if isinstance(item, int | float) and not isinstance(item, bool):
-                if not self._within(item):
-                    raise SettingError(field.name, value, f"it must be {self.allowed() or 'a number'}")
-                if abs(item) == math.inf and item not in (self.minimum, self.maximum):
-                    raise SettingError(field.name, value, "it must be finite")
-
-    def _within(self, number: float) -> bool:
-        return (
-            (-math.inf if self.minimum is None else self.minimum) <= number
-            and number <= (math.inf if self.maximum is None else self.maximum)
-            and (self.above is None or number > self.above)
-            and (self.below is None or number < self.below)
-        )
-
-
-def _leaves(value: Any) -> Iterator[Any]:
-    if isinstance(value, list | tuple):
-        for item in value:
-            yield from _leaves(item)
-    elif value is not None:
-        yield value
+__all__ = ["Rule", "fields_of", "require_preset_or", "rule_of", "setting"]
 
 
 def setting(
@@ -73,6 +24,7 @@ def setting(
     choices: Sequence[Any] | None = None,
     kind: str | None = None,
     size: bool = False,
+    was: object = None,
 ) -> Any:
     """A field of a component. Without a default the user must give it.
 
@@ -82,6 +34,8 @@ def setting(
     kind: the value is another component, of this kind, given by its name or as a table with `name`.
     size: on a code's text or true/false setting, says that it picks a size within one family. Otherwise
           codes that differ in it are different families, and no fit or threshold joins them.
+    was:  how the first release behaved, if the default differs now. A point's identity then tells the two
+          apart, and a log from that release resumes with this value.
     """
     rule = Rule(
         help=help,
@@ -92,28 +46,10 @@ def setting(
         choices=choices,
         kind=kind,
         size=size,
+        was=was,
     )
-    converter: Callable[[Any], Any] | None = None
-    if kind is not None:
-
-        def converter(value: Any) -> Any:
-            from qeccat_core.plugins.components import nested
-
-            return nested(kind, value)
-
-    return attrs.field(default=default, converter=converter, validator=rule.check, metadata={_RULE: rule})
-
-
-def rule_of(field: "attrs.Attribute[Any]") -> Rule:
-    """The rule of a field; a plain attrs field has an empty one."""
-    return field.metadata.get(_RULE, Rule())
-
-
-def fields_of(component: type) -> dict[str, "attrs.Attribute[Any]"]:
-    """A component's settings by key, with their annotations resolved."""
-    if not attrs.has(component):
-        return {}
-    return {field.name: field for field in attrs.fields(attrs.resolve_types(component)) if field.init}
+    converter = None if kind is None else partial(nested, kind)
+    return attrs.field(default=default, converter=converter, validator=rule.check, metadata={RULE: rule})
 
 
 def require_preset_or(component: Any, needed: Sequence[str], optional: Sequence[str] = ()) -> None:

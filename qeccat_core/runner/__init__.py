@@ -1,1 +1,1 @@
-"""The Monte Carlo runner: numbered batches, the log that keeps them, and the workers that run them."""
+"""Counting the shots of any task: numbered batches, the log that keeps them, and their workers."""

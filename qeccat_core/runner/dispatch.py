@@ -1,24 +1,23 @@
-"""Feeding a pool with the batches of many points."""
+"""Feeding a pool with the batches of many tasks."""
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import Any
 
 import attrs
 
 from qeccat_core.errors import RunError
-from qeccat_core.protocols import Plan, Pool
 from qeccat_core.runner.log import Log
-from qeccat_core.runner.task import Batch, Task
+from qeccat_core.runner.pools import Pool
+from qeccat_core.runner.tasks import Batch, Json, Plan, SampledTask
 
 
 @attrs.define(eq=False)
 class Entry:
-    """A point being measured. `tag` is the caller's own."""
+    """A task being measured. `tag` is its number among those asked for."""
 
-    task: Task
+    task: SampledTask
     plan: Plan
-    tag: Any
+    tag: int
     under_way: int = 0
 
 
@@ -27,12 +26,12 @@ def dispatch(
 ) -> Iterator[Entry]:
     """Run every plan to its end, and yield each entry when it is done.
 
-    Entries are drawn only when a worker would otherwise have to share a point. So few are in memory at
-    once, workers tend to stay with their point, and little is sampled past an early stop.
+    Entries are drawn only when a worker would otherwise have to share a task. So few are in memory at
+    once, workers tend to stay with their task, and little is sampled past an early stop.
     """
     waiting = iter(entries)
     active: list[Entry] = []
-    futures: dict[Future[dict[str, Any]], tuple[Entry, Batch]] = {}
+    futures: dict[Future[Json], tuple[Entry, Batch]] = {}
 
     def feed(entry: Entry) -> bool:
         logged = log.content.batches.get(entry.task.key, {})

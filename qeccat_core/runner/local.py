@@ -12,21 +12,20 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import Future
-from typing import Any
 
 import attrs
 
 from qeccat_core import limits
 from qeccat_core.errors import RunError
 from qeccat_core.plugins.settings import setting
-from qeccat_core.protocols import Pool
-from qeccat_core.runner.task import Batch, Task
+from qeccat_core.runner.pools import Pool
+from qeccat_core.runner.tasks import Batch, Json, SampledTask
 
 _ATTEMPTS = 3
 _TASKS_HELD = 2  # by each child
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 
-Result = Future[dict[str, Any]]
+Result = Future[Json]
 
 
 @attrs.frozen(kw_only=True)
@@ -44,12 +43,12 @@ class LocalExecutor:
 class InlinePool:
     capacity = 1
 
-    def submit(self, task: Task, batch: Batch) -> Result:
+    def submit(self, task: SampledTask, batch: Batch) -> Result:
         future: Result = Future()
         future.set_result(task.run(batch))
         return future
 
-    def release(self, task: Task) -> None:
+    def release(self, task: SampledTask) -> None:
         """Nothing is held."""
 
     def close(self) -> None:
@@ -61,11 +60,11 @@ class ProcessPool:
         self.capacity = capacity
         self._children = [_Child() for _ in range(capacity)]
 
-    def submit(self, task: Task, batch: Batch) -> Result:
+    def submit(self, task: SampledTask, batch: Batch) -> Result:
         child = min(self._children, key=lambda c: (c.busy, task.key not in c.held, c.process is None))
         return child.submit(task, batch)
 
-    def release(self, task: Task) -> None:
+    def release(self, task: SampledTask) -> None:
         """Each child drops its oldest task by itself."""
 
     def close(self) -> None:
@@ -82,14 +81,14 @@ class _Child:
         self._last: Result | None = None
         self._closed = False
         self._lock = threading.Lock()
-        self._jobs: queue.SimpleQueue[tuple[Task, Batch, Result] | None] = queue.SimpleQueue()
+        self._jobs: queue.SimpleQueue[tuple[SampledTask, Batch, Result] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
     @property
     def busy(self) -> bool:
         return self._last is not None and not self._last.done()
 
-    def submit(self, task: Task, batch: Batch) -> Result:
+    def submit(self, task: SampledTask, batch: Batch) -> Result:
         if self._last is None:
             self._thread.start()
         self._last = Future()
@@ -105,7 +104,7 @@ class _Child:
                 future.set_exception(error)
         self._reap()
 
-    def _run(self, task: Task, batch: Batch) -> dict[str, Any]:
+    def _run(self, task: SampledTask, batch: Batch) -> Json:
         for _ in range(_ATTEMPTS):
             process = self._start()
             assert process.stdin and process.stdout

@@ -14,6 +14,7 @@ from typing import Any
 import attrs
 
 from qeccat_core.errors import InputError
+from qeccat_core.files import plain
 
 FORMAT = 1
 NAME = "batches.jsonl"
@@ -79,7 +80,7 @@ class Log:
 
     def describe(self, point: str, about: dict[str, Any]) -> None:
         if point not in self.content.about:
-            self._append({"point": point, "about": about})
+            self._append({"point": point, "about": plain(about)})
 
     def add(self, point: str, batch: str, result: dict[str, Any]) -> dict[str, Any]:
         """Log a result, and return it as a resumed run would read it."""

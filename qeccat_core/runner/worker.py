@@ -6,24 +6,23 @@ import sys
 import threading
 import time
 import traceback
-from typing import Any
 
 from qeccat_core.errors import DecodingError, InputError, RunError
-from qeccat_core.runner.task import Task
+from qeccat_core.runner.tasks import Json, SampledTask
 
 
 def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a plugin prints must stay out of the answers
     threading.Thread(target=_follow_parent, args=[os.getppid()], daemon=True).start()
-    tasks: dict[str, Task] = {}
+    tasks: dict[str, SampledTask] = {}
     while True:
         try:
             held, payload, batch = pickle.load(sys.stdin.buffer)
         except (EOFError, pickle.UnpicklingError):
             return
         tasks = {key: task for key, task in tasks.items() if key in held}
-        answer: Any
+        answer: Json | Exception
         try:
             if payload is not None:
                 tasks[held[-1]] = _load(payload)
@@ -39,7 +38,7 @@ def serve() -> None:
             os._exit(0)
 
 
-def _load(payload: bytes) -> Task:
+def _load(payload: bytes) -> SampledTask:
     try:
         return pickle.loads(payload)
     except (AttributeError, ImportError) as error:

@@ -5,14 +5,14 @@ import math
 
 import numpy as np
 
-from qeccat_core.codes.stabilizer import StabilizerCode
+from qeccat_core.codes.stabilizer import Code, StabilizerCode
 from qeccat_core.errors import InputError
 from qeccat_core.gf2 import BitMatrix
-from qeccat_core.matrix import BinaryMatrix
-from qeccat_core.memory.direct import DirectSimulator
-from qeccat_core.memory.problem import Memory
-from qeccat_core.noise import LEVELS, Channels
-from qeccat_core.protocols import Code, NoiseModel
+from qeccat_core.gf2.sparse import BinaryMatrix
+from qeccat_core.jobs.memory.direct import DirectSimulator
+from qeccat_core.model.abilities import HasStrengths, covariates_of, derived_of
+from qeccat_core.model.memory import Memory
+from qeccat_core.model.noise import LEVELS, Channels, NoiseModel
 from qeccat_core.testing.components import check_component, require
 from qeccat_core.testing.fixtures import small_codes
 
@@ -75,9 +75,15 @@ def _check_distance(code: StabilizerCode, stated: int) -> None:
 def check_noise(component: NoiseModel) -> None:
     """At each level it gives the same valid channels twice, or refuses; some level must be noisy."""
     check_component("noise", component)
-    for group in ("strengths", "covariates", "derived"):
-        for key in getattr(component, group, ()):
-            require(hasattr(component, key), f"{group} names {key}, which is not a setting")
+    strengths = component.strengths if isinstance(component, HasStrengths) else ()
+    groups = {
+        "strengths": strengths,
+        "covariates": covariates_of(component),
+        "derived": derived_of(component),
+    }
+    for group, keys in groups.items():
+        for key in keys:
+            require(key in dir(component), f"{group} names {key}, which is not a setting")
     noisy = False
     for level in LEVELS:
         try:

@@ -6,9 +6,9 @@ from typing import Any
 import attrs
 
 from qeccat_core.errors import InputError
+from qeccat_core.model.rules import fields_of, rule_of
 from qeccat_core.plugins.components import Configured, configure
 from qeccat_core.plugins.registry import registry
-from qeccat_core.plugins.settings import fields_of, rule_of
 
 
 def require(condition: Any, reason: str) -> None:

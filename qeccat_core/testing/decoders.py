@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from qeccat_core.decoding.faults import FaultModel, Pieces
 from qeccat_core.errors import DecodingError, InputError
-from qeccat_core.matrix import BinaryMatrix
-from qeccat_core.memory.direct import DirectSimulator
-from qeccat_core.memory.problem import Memory, Problem
-from qeccat_core.noise import LEVELS
-from qeccat_core.protocols import Decoder
+from qeccat_core.gf2.sparse import BinaryMatrix
+from qeccat_core.jobs.memory.direct import DirectSimulator
+from qeccat_core.model.decoder import Converging, Decoder
+from qeccat_core.model.faults import FaultModel, Pieces
+from qeccat_core.model.memory import Memory
+from qeccat_core.model.noise import LEVELS
+from qeccat_core.model.simulator import Problem
 from qeccat_core.testing.components import check_component, require
 from qeccat_core.testing.fixtures import UniformNoise, small_codes
 
@@ -136,11 +137,11 @@ def _check_no_explanation(component: Decoder) -> None:
         ("one end of a ring", _model(_ring(4), 0.1), [1, 0, 0, 0]),
         ("a detector with no fault", _model([[1, 1], [0, 0]], 0.1), [0, 1]),
     ):
-        compiled: Any = component.compile(faults)
+        compiled = component.compile(faults)
         for method in (compiled.correct, compiled.decode):
             with contextlib.suppress(DecodingError):
                 method([shot])
-                flagged = hasattr(compiled, "converged") and not np.any(compiled.converged([shot]))
+                flagged = isinstance(compiled, Converging) and not np.any(compiled.converged([shot]))
                 require(flagged, f"{name}: {method.__name__} must raise DecodingError, or flag the shot")
         require(not compiled.decode([[0] * len(shot)]).any(), f"{name}: the next shot is spoiled")
 

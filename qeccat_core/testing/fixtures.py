@@ -2,14 +2,14 @@
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
+from qeccat_core.arrays import Bits, Floats
 from qeccat_core.codes.paulis import Paulis
 from qeccat_core.codes.stabilizer import StabilizerCode
-from qeccat_core.decoding.compiled import Bits, CompiledDecoder
-from qeccat_core.decoding.faults import FaultModel
 from qeccat_core.errors import DecodingError, InputError
-from qeccat_core.noise import Channels, Flips, PauliChannel
+from qeccat_core.model.decoder import CompiledDecoder
+from qeccat_core.model.faults import FaultModel
+from qeccat_core.model.noise import Channels, Flips, PauliChannel
 from qeccat_core.plugins.settings import setting
 
 _MOST_DETECTORS = 16
@@ -69,7 +69,7 @@ class _Tables(CompiledDecoder):
 
 
 class _Table:
-    def __init__(self, checks: Bits, priors: NDArray[np.float64]) -> None:
+    def __init__(self, checks: Bits, priors: Floats) -> None:
         self._places = 1 << np.arange(len(checks))
         self._columns = self._places @ checks
         syndromes = np.arange(1 << len(checks))

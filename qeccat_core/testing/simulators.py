@@ -4,15 +4,15 @@ import itertools
 import pickle
 
 import numpy as np
-from numpy.typing import NDArray
 
-from qeccat_core.decoding.faults import FaultModel
+from qeccat_core.arrays import Floats
 from qeccat_core.errors import InputError
-from qeccat_core.matrix import BinaryMatrix
-from qeccat_core.memory.direct import DirectSimulator
-from qeccat_core.memory.problem import Memory
-from qeccat_core.noise import LEVELS
-from qeccat_core.protocols import Simulator
+from qeccat_core.gf2.sparse import BinaryMatrix
+from qeccat_core.jobs.memory.direct import DirectSimulator
+from qeccat_core.model.faults import FaultModel
+from qeccat_core.model.memory import Memory
+from qeccat_core.model.noise import LEVELS
+from qeccat_core.model.simulator import Simulator
 from qeccat_core.testing.components import check_component, require
 from qeccat_core.testing.fixtures import UniformNoise, small_codes
 
@@ -62,7 +62,7 @@ def check_simulator(component: Simulator, *, shots: int = 2000) -> None:
     require(taken, "it refuses every small code at every level")
 
 
-def firing_rates(faults: FaultModel) -> NDArray[np.float64]:
+def firing_rates(faults: FaultModel) -> Floats:
     """The exact chance that each detector, and then each observable, is flipped."""
     rows = BinaryMatrix.vstack([faults.checks, faults.observables]).supports()
     return np.array([(1 - np.prod(1 - 2 * faults.priors[row])) / 2 for row in rows])

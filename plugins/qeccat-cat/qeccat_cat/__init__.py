@@ -82,6 +82,7 @@ class Cat:
             prepare=flips,
             measure=flips,
             idle_between_layers=True,
+            preserves_bias=True,
         )
 
 

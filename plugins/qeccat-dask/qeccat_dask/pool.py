@@ -113,7 +113,7 @@ class DaskPool:
             self._counted = time.monotonic()
         return _BATCHES_PER_THREAD * self._threads
 
-    def submit(self, task: qc.Task, batch: qc.Batch) -> Result:
+    def submit(self, task: qc.SampledTask, batch: qc.Batch) -> Result:
         with self._connected():
             if task.key not in self._points:
                 self._withdraw_finished()
@@ -149,7 +149,7 @@ class DaskPool:
         else:
             result.set_result(answer)
 
-    def release(self, task: qc.Task) -> None:
+    def release(self, task: qc.SampledTask) -> None:
         if task.key in self._points:  # else the log had all of its batches
             self._points[task.key].released = True
 

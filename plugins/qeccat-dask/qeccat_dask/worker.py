@@ -18,7 +18,7 @@ class _Held:
     """A pickled task, and its copies that no thread is using: a compiled decoder serves one at a time."""
 
     payload: bytes
-    idle: list[qc.Task] = attrs.field(factory=list)
+    idle: list[qc.SampledTask] = attrs.field(factory=list)
 
 
 _held: dict[str, _Held] = {}
@@ -53,7 +53,7 @@ def _fetch(name: str, wanted: versions.Versions, address: str) -> _Held:
         return _held[name]
 
 
-def _load(payload: bytes, address: str) -> qc.Task:
+def _load(payload: bytes, address: str) -> qc.SampledTask:
     try:
         return pickle.loads(payload)
     except (AttributeError, ImportError) as error:

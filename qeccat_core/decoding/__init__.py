@@ -1,1 +1,0 @@
-"""Fault models, and what every decoder shares."""

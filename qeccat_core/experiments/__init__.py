@@ -1,1 +1,0 @@
-"""Experiment files: reading them, expanding their sweeps, and running their jobs."""

@@ -18,10 +18,6 @@ NOTES = {
     "LEVELS": "The names of the three noise levels.",
     "TWO_QUBIT_PAULIS": "The 15 two-qubit Paulis, in the order of a gate's channel.",
     "hookimpl": "Marks a function as the implementation of a hook.",
-    "add_component_arguments": "Gives a command the arguments `NAME KEY=VALUE ...`.",
-    "component_from_arguments": "The component that `NAME KEY=VALUE ...` names.",
-    "add_override_arguments": "Gives a command the flag `--set KEY=VALUE`.",
-    "overrides_from_arguments": "The overrides that `--set` gave.",
 }
 
 

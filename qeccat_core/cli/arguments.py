@@ -11,7 +11,8 @@ from qeccat_core.plugins.components import Configured, configure
 class Command(Protocol):
     """A subcommand. Its docstring is its help."""
 
-    def add_arguments(self, parser: ArgumentParser) -> None: ...
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        """Declare its arguments."""
 
     def run(self, arguments: Namespace) -> int | None:
         """Return the exit status; None is 0."""
@@ -19,6 +20,7 @@ class Command(Protocol):
 
 
 def add_component_arguments(parser: ArgumentParser, kind: str = "code") -> None:
+    """Give a command the arguments `NAME KEY=VALUE ...`."""
     parser.add_argument("name", metavar="NAME", help=f"see `qeccat list {kind}`")
     parser.add_argument(
         "settings", metavar="KEY=VALUE", nargs="*", default=[], help=f"see `qeccat describe {kind} NAME`"
@@ -26,6 +28,7 @@ def add_component_arguments(parser: ArgumentParser, kind: str = "code") -> None:
 
 
 def component_from_arguments(arguments: Namespace, kind: str = "code") -> Configured:
+    """The component that `NAME KEY=VALUE ...` names."""
     settings = parse_settings(arguments.settings)
     if "name" in settings:
         raise InputError("the name comes first, without name=")
@@ -33,10 +36,12 @@ def component_from_arguments(arguments: Namespace, kind: str = "code") -> Config
 
 
 def add_override_arguments(parser: ArgumentParser) -> None:
+    """Give a command the flag `--set KEY=VALUE`."""
     text = "change a setting, as in memory.max_shots=1e5"
     parser.add_argument("--set", metavar="KEY=VALUE", action="append", default=[], help=text)
 
 
 def overrides_from_arguments(arguments: Namespace) -> dict[str, Any]:
+    """The overrides that `--set` gave."""
     with located("--set"):
         return dict(map(parse_assignment, arguments.set))

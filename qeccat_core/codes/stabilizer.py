@@ -21,7 +21,9 @@ from qeccat_core.gf2.sparse import BinaryMatrix
 class Code(Protocol):
     """A code family."""
 
-    def build(self) -> "StabilizerCode": ...
+    def build(self) -> "StabilizerCode":
+        """The member that its settings describe."""
+        ...
 
 
 @attrs.frozen(eq=False, slots=False, repr=False)

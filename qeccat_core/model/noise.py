@@ -76,4 +76,6 @@ class Channels:
 class NoiseModel(Protocol):
     """A noise model."""
 
-    def channels(self, level: str) -> Channels: ...
+    def channels(self, level: str) -> Channels:
+        """Raise InputError for a level that it does not describe."""
+        ...

@@ -142,7 +142,9 @@ class Plan(Protocol):
         """Take what `Method.run_batch` returned, with its `seconds` added."""
         ...
 
-    def outcome(self) -> Outcome: ...
+    def outcome(self) -> Outcome:
+        """What was measured, once it is done."""
+        ...
 
 
 @runtime_checkable

@@ -102,4 +102,6 @@ def test_the_table_of_first_party_names_is_complete():
         if hasattr(module, "qeccat_kinds"):
             own = sorted(kind.name for kind in module.qeccat_kinds())  # their members come and go with them
             found[plugin.name] = {k: v for k, v in found[plugin.name].items() if k not in own} | {"kind": own}
-    assert first_party() == {plugin.name: found[plugin.name] for plugin in PLUGINS}
+    assert first_party() == {
+        plugin.name: found[plugin.name] for plugin in PLUGINS if "entry-points" in project(plugin)
+    }

@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_classical.linear import ClassicalCode, ClassicalFamily
 from qeccat_classical.regular import fewest_bits, random_regular
+from qeccat_tables import Row, bit, parse_grid, parse_inline
 
 _MOST_RANDOM_EDGES = 250_000  # over all the candidates
 
@@ -111,17 +113,34 @@ class Dual:
 class Matrix:
     """The code of a check matrix that is written out in the settings."""
 
-    rows: tuple[tuple[int, ...], ...] = qc.setting(help="as in [[1, 1, 0], [0, 1, 1]]", choices=(0, 1))
+    rows: tuple[tuple[int | bool, ...], ...] | tuple[int | str, ...] | str = qc.setting(
+        help='as in [[1, 1, 0], [0, 1, 1]], or pasted text such as "[1 1 0; 0 1 1]"'
+    )
 
     def __attrs_post_init__(self) -> None:
         if not self.rows:
             raise qc.SettingError("rows", self.rows, "it needs at least one row")
-        for number, row in enumerate(self.rows):
-            if len(row) != len(self.rows[0]):
-                reason = (
-                    f"row {number} (counting from 0) has {len(row)} entries, and row 0 {len(self.rows[0])}"
-                )
-                raise qc.SettingError("rows", self.rows, reason)
+        with qc.about_setting("rows", self.rows):
+            object.__setattr__(self, "rows", _nested(self.rows))  # so that every spelling is one point
 
     def build(self) -> ClassicalCode:
         return ClassicalCode(self.rows)
+
+
+def _nested(rows: Sequence[Sequence[int] | int | str]) -> tuple[Sequence[int], ...]:
+    lists = [row for row in rows if not isinstance(row, int | str)]
+    if len(lists) == len(rows):
+        if not any(len(row) for row in lists):
+            return tuple(lists)
+        grid = parse_grid(Row(0, list(map(str, row))) for row in lists)
+    elif isinstance(rows, str):
+        grid = parse_inline(rows)
+    else:  # rows as text; or a command line has cut [1,1,0;0,1,1] at its commas
+        items = list(map(str, rows))
+        is_cut = any(";" in item or bit(item) is not None for item in items)
+        grid = parse_inline(("," if is_cut else ";").join(items))
+    if grid.is_halved:
+        raise qc.InputError(
+            "it has a bar in the middle, as [X | Z] has; remove the bar if each column is a bit"
+        )
+    return tuple(map(tuple, grid.matrix.toarray().tolist()))

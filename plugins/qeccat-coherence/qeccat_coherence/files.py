@@ -1,6 +1,5 @@
 """Reading detection events: Stim's formats 01, b8 and dets, and CSV."""
 
-import csv
 import itertools
 import re
 from collections.abc import Iterator
@@ -10,11 +9,11 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_coherence.layout import Bits
+from qeccat_tables import bit, split
 
 FORMATS = ("01", "b8", "dets", "csv")
 MOST_BITS = 500_000_000
 
-_TRUTHS = {"0": 0, "1": 1, "false": 0, "true": 1}
 _COUNTERS = ("cycle", "id", "index", "round", "shot", "step", "t", "time", "timestamp")
 
 
@@ -29,7 +28,8 @@ def read_records(path: str | Path, *, format: str | None = None, width: int | No
         data = qc.read_bytes(path)
         with qc.located(str(path)):
             return _b8(data, _needed(width, "b8"))
-    numbered = enumerate(qc.read_text(path).split("\n"), 1)
+    text = qc.read_text(path)
+    numbered = enumerate(text.split("\n"), 1)
     lines = [(at, line) for at, line in numbered if line.strip()]
     lines = list(itertools.dropwhile(lambda each: re.match(r"\s*#(\s|$)", each[1]), lines))
     with qc.located(str(path)):
@@ -39,7 +39,7 @@ def read_records(path: str | Path, *, format: str | None = None, width: int | No
         if format == "dets" or (format is None and re.fullmatch(r"shot(\s+[DLM]\d+)*", first)):
             return _dets(lines, _needed(width, "dets"))
         plain = format == "01" or (format is None and re.fullmatch("[01]+", first))
-        return _stacked([(at, line.strip()) for at, line in lines] if plain else list(_csv(lines)), width)
+        return _stacked([(at, line.strip()) for at, line in lines] if plain else list(_csv(text)), width)
 
 
 def _needed(width: int | None, format: str) -> int:
@@ -92,49 +92,27 @@ def _stacked(rows: list[tuple[int, str]], width: int | None) -> Bits:
     return np.frombuffer("".join(row for _, row in rows).encode(), np.uint8).reshape(-1, expected) - ord("0")
 
 
-def _bit(cell: str) -> int | None:
-    bit = _TRUTHS.get(cell)
-    if bit is None and (number := re.fullmatch(r"([01])[.,]0*(e\+?0+)?", cell)):  # as numpy.savetxt writes
-        return int(number[1])
-    return bit
-
-
-def _csv(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def _csv(text: str) -> Iterator[tuple[int, str]]:
     """Each data row as a string of 0s and 1s. Titles and a header come first; counters are left out."""
-    rows = [(at, cells) for at, cells in _cells(lines) if any(cells)]
-    width = sum(_bit(cell) is not None for _, cells in rows[-1:] for cell in cells)
+    rows = [row for row in split(text, MOST_BITS) if any(row.cells)]
+    width = sum(bit(cell) is not None for _, cells in rows[-1:] for cell in cells)
     start = next((n for n, (_, cells) in enumerate(rows) if _is_data(cells, width)), len(rows))
     header, rows = rows[start - 1][1] if start else [], rows[start:]
     if not rows:
         return
     first = [cells[0] for _, cells in rows]
-    counted = len(rows) > 2 and len(set(first)) == len(first) and _bit(first[-1]) is None
+    counted = len(rows) > 2 and len(set(first)) == len(first) and bit(first[-1]) is None
     names = header if len(header) >= len(rows[0][1]) else []
-    skipped = {column for column, name in enumerate(names) if name in _COUNTERS}
+    skipped = {column for column, name in enumerate(names) if name.lower() in _COUNTERS}
     if counted or names[:1] == [""]:
         skipped.add(0)
     filled = max(len(cells) - next(n for n, cell in enumerate(reversed(cells)) if cell) for _, cells in rows)
     end = max([filled, *(column + 1 for column, name in enumerate(names) if name)])  # then only separators
     for at, cells in rows:
-        values = {column: _bit(cell) for column, cell in enumerate(cells[:end]) if column not in skipped}
+        values = {column: bit(cell) for column, cell in enumerate(cells[:end]) if column not in skipped}
         for column in [column for column, value in values.items() if value is None][:1]:
             raise qc.InputError(f"line {at}, column {column + 1} has {qc.show(cells[column])}; use 0 or 1")
         yield at, "".join(map(str, values.values()))
-
-
-def _cells(lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
-    sample = max((line for _, line in lines[-3:]), key=lambda line: sum(map(line.lower().count, _TRUTHS)))
-    separator = next((each for each in "\t;|," if each in sample.strip()), None)
-    for at, line in lines:
-        try:
-            cells = (
-                next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-                if separator
-                else line.split()
-            )
-        except csv.Error as error:
-            raise qc.InputError(f"line {at} is not CSV: {error}") from None
-        yield at, [cell.strip().strip("\"'").lower() for cell in cells]
 
 
 def _is_data(cells: list[str], width: int) -> bool:
@@ -143,5 +121,5 @@ def _is_data(cells: list[str], width: int) -> bool:
     numbered = any(filled == [str(n + first) for n in range(len(filled))] for first in (0, 1))
     if numbered and (len(filled) > 2 or not cells[0]):
         return False
-    bits = sum(_bit(cell) is not None for cell in filled)
+    bits = sum(bit(cell) is not None for cell in filled)
     return 2 * bits >= len(filled) or bits >= max(width, 3)

@@ -6,7 +6,6 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +34,7 @@ def parse_npy(data: bytes) -> qc.BinaryMatrix:
         return _dense(_array(data))
 
 
-def _array(data: bytes) -> NDArray[Any]:
+def _array(data: bytes) -> NDArray[np.generic]:
     """A view of the bytes: nothing is allocated, whatever the header claims."""
     stream, npy = io.BytesIO(data[:20_000]), np.lib.format
     old = npy.read_magic(stream)[0] == 1
@@ -53,10 +52,16 @@ def _array(data: bytes) -> NDArray[Any]:
     return np.frombuffer(data, dtype, size, stream.tell()).reshape(shape, order="F" if fortran else "C")
 
 
-def _dense(array: NDArray[Any]) -> qc.BinaryMatrix:
+def _dense(array: NDArray[np.generic]) -> qc.BinaryMatrix:
     if array.ndim == 2 and array.dtype.kind in "biuf":
         require_shape(array.shape[0], array.shape[1], int(np.count_nonzero(array)))
     return qc.BinaryMatrix(array, name="the array")
+
+
+def npz_names(data: bytes) -> list[str]:
+    qc.limits.require("files in the archive", data.count(b"PK\x01\x02"), _MEMBERS)
+    with _damage(".npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return [name.removesuffix(".npy") for name in archive.namelist()]
 
 
 def parse_npz(data: bytes, wanted: Sequence[str]) -> qc.BinaryMatrix:
@@ -71,7 +76,7 @@ def parse_npz(data: bytes, wanted: Sequence[str]) -> qc.BinaryMatrix:
         unpacked = sum(member.file_size for member in members.values())
         qc.limits.require("bytes once unpacked", unpacked, qc.limits.FILE_BYTES)
 
-        def load(name: str) -> NDArray[Any]:
+        def load(name: str) -> NDArray[np.generic]:
             if members[name].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                 raise qc.InputError("is compressed in a way that numpy never uses; save it again with numpy")
             with archive.open(members[name]) as file:
@@ -95,8 +100,8 @@ def parse_npz(data: bytes, wanted: Sequence[str]) -> qc.BinaryMatrix:
 def _sparse(data: bytes) -> qc.BinaryMatrix:
     import scipy.sparse
 
-    matrix: Any = scipy.sparse.load_npz(io.BytesIO(data))
-    if hasattr(matrix, "indptr"):  # scipy's compiled code trusts the indices
+    matrix = scipy.sparse.load_npz(io.BytesIO(data))
+    if matrix.format in ("csr", "csc", "bsr"):  # scipy's compiled code trusts the indices
         if np.any(matrix.indptr[1:] < matrix.indptr[:-1]):
             raise ValueError("indptr must not decrease")
         matrix.check_format(full_check=True)

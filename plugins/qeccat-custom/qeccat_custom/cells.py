@@ -1,27 +1,19 @@
-"""Cutting the text of a table into rows and cells."""
+"""The cells of a matrix that is written as a table."""
 
 import re
 
-import qeccat_core as qc
-from qeccat_custom.text import COLUMNS, Line, number, require_shape
+import qeccat_tables
+from qeccat_custom.text import Line, number
 
-_PACKED = re.compile(r"[01]+(\s*\|\s*[01]+)?")
 _QUOTED_LABEL = re.compile(r'\s*"([^"]{1,500})"(?=[\s,;]+"?(?:[01]|true|false))', re.IGNORECASE)
 
 
 def without_brackets(lines: list[Line]) -> list[Line]:
-    """A row for each inner list of a pasted [[1, 0], [0, 1]], whose rows may run over several lines."""
-    if not lines or not re.match(r"\s*\[\s*\[", " ".join(line[:100] for _, line in lines[:2])):
-        return lines
-    text, inner = "\n".join(line for _, line in lines), r"\[([^\[\]]*)\]"
-    require_shape(text.count("[") - 1, 0)
-    if not re.fullmatch(r"\s*\[[\s,]*\]\s*", re.sub(inner, "", text)):
-        return lines  # a title such as "[[7, 1, 3]] code"
-    rows, at, seen = [], 0, 0
-    for match in re.finditer(inner, text):
-        at, seen = at + text.count("\n", seen, match.start()), match.start()
-        rows.append((lines[at][0], match[1].replace(",", " ")))
-    return rows
+    """The rows of a pasted matrix such as [[1, 0], [0, 1]], or else the lines as they are."""
+    numbered = dict(lines)
+    text = "\n".join(numbered.get(at + 1, "") for at in range(max(numbered, default=0)))
+    found = qeccat_tables.pasted_matrices(text)
+    return found[0].rows if len(found) == 1 else lines
 
 
 def with_whole_label(line: str) -> str:
@@ -37,22 +29,16 @@ def with_whole_label(line: str) -> str:
 
 
 def separator_of(line: str) -> str | None:
-    """None stands for spaces. A comma comes last, since beside any of the others it is a decimal comma."""
-    inner = line.strip().rstrip(";,")
-    for mark in ";\t":
-        if mark in inner:
-            return mark
-    decimal_commas = re.fullmatch(r"\d,\d+(e[-+]\d+)? +\d,\d.*", inner[:200], re.IGNORECASE)
-    return "," if "," in inner and not decimal_commas else None
+    """None stands for spaces. A bar is a separator only if it stands between all the entries."""
+    separator = qeccat_tables.separator_of(line)
+    if separator == "|":
+        cells = qeccat_tables.split_cells(line.rstrip(" \t|"), "|")
+        if len(cells) < 3 or any(number(cell) is None for cell in cells[1:]):
+            return qeccat_tables.separator_of(line, ";\t,")
+    return separator
 
 
 def cells_of(line: str, separator: str | None) -> list[str]:
-    line = line.replace('"', "").replace("'", "").rstrip(" \t\u00a0;,")
-    if separator is None and len(line) <= 2 * COLUMNS and _PACKED.fullmatch(line.strip()):
-        return list(re.sub(r"[\s|]", "", line))
-    cells = line.split(separator, 2 * COLUMNS)
-    if len(cells) > 2 * COLUMNS:
-        raise qc.InputError(f"a line has more entries than the limit of {COLUMNS:,}")
-    if separator is not None and (" " in line or not line.isascii()):
-        cells = [cell.strip() for cell in cells]
+    """Without any bar."""
+    cells = qeccat_tables.matrix_cells(line, separator)
     return [cell for cell in cells if cell != "|"] if "|" in line else cells

@@ -2,7 +2,7 @@
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import qeccat_core as qc
 from qeccat_custom.text import Line, content_lines, place, require_dense_size, words
@@ -35,24 +35,29 @@ def looks_like_strings(text: str) -> bool:
 
 def parse_strings(text: str) -> qc.Paulis:
     """A sign is dropped, since it changes nothing that the code detects."""
+    lines = list(_lines(text))
+    start = next((at for at, (_, line) in enumerate(lines) if _is_operator(line)), len(lines))
+    operators = operators_of(lines[start:])
+    for title in lines[:start]:
+        _require_no_operator(title, operators.n)
+    return operators
+
+
+def operators_of(lines: Iterable[Line]) -> qc.Paulis:
+    """One for each line."""
     rows: list[str] = []
-    titles: list[Line] = []
     first = entries = 0
-    for line, content in _lines(text):
-        if not rows and not _is_operator(content):
-            titles.append((line, content))
-            continue
+    for line, content in lines:
         with qc.located(place(line, len(rows))):
             row = _letters(_parts(content))
             if rows and len(row) != len(rows[0]):
-                raise qc.InputError(f"it has {len(row)} qubits, but line {first} has {len(rows[0])}")
+                other = f"line {first}" if first else "row 0"
+                raise qc.InputError(f"it has {len(row)} qubits, but {other} has {len(rows[0])}")
         first, entries = first or line, entries + len(row) - row.count("I") + row.count("Y")
         rows.append(row)
         qc.limits.require_code_size(len(row), len(rows), entries)
     if not rows:
         raise qc.InputError("holds no Pauli string; write one such as XZZXI on each line")
-    for title in titles:
-        _require_no_operator(title, len(rows[0]))
     step = 1000  # rows at a time, so that the dense form of a large code is never held whole
     return qc.Paulis.concatenate(
         [qc.Paulis.from_strings(rows[at : at + step]) for at in range(0, len(rows), step)]

@@ -6,6 +6,7 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_custom.cells import cells_of, separator_of, with_whole_label, without_brackets
+from qeccat_custom.contents import Matrix
 from qeccat_custom.headings import (
     in_named_order,
     is_heading,
@@ -13,14 +14,29 @@ from qeccat_custom.headings import (
     require_clear_corner,
     require_named_cells,
 )
-from qeccat_custom.text import Line, content_lines, number, place, require_dense_size, require_shape
+from qeccat_custom.text import Line, content_lines, require_dense_size, require_shape
+from qeccat_tables import Grid, Row, inline_rows, matrix_cells, parse_grid
 
-_ENDS_IN_A_BIT = re.compile(r"([01]\.?|true|false)[\s,;\"']*$", re.IGNORECASE)
+_ENDS_IN_A_BIT = re.compile(r"([01]\.?|true|false)[\s,;|\"']*$", re.IGNORECASE)
 _TITLE_LINES = 100
+_ROWS_ON_A_LINE = re.compile(
+    r"(?:\w+ *=)? *(?:[01](?:[ |]+[01])+|[01](?:[, |]+[01]){2,}|[01|]{2,}) *;[01\s,;|]*[01][ ;]*"
+)
+_PART = re.compile(r"([xz])[_ \[]?(\d{1,9})\]?", re.IGNORECASE)
 
 
 def parse_table(text: str) -> qc.BinaryMatrix:
-    lines = [(at, with_whole_label(line)) for at, line in without_brackets(list(content_lines(text)))]
+    return _table(without_brackets(list(content_lines(text)))).grid.matrix
+
+
+def table_contents(text: str) -> Matrix:
+    return _table(list(content_lines(text)))
+
+
+def _table(lines: list[Line]) -> Matrix:
+    if len(lines) == 1 and _ROWS_ON_A_LINE.fullmatch(lines[0][1]):
+        lines = [(lines[0][0], row) for _, row in inline_rows(lines[0][1].rpartition("=")[2])]
+    lines = [(at, with_whole_label(line)) for at, line in _in_plain_spelling(lines)]
     if not lines:
         raise qc.InputError("holds no matrix")
     sample = next((line for _, line in reversed(lines) if _ENDS_IN_A_BIT.search(line[-20:])), lines[-1][1])
@@ -38,7 +54,8 @@ def parse_table(text: str) -> qc.BinaryMatrix:
     labels = label_columns(header, rows, separator)
     if labels and header and separator:
         require_clear_corner(lines[start - 1][1], rows[0], separator)
-    matrix = _entries(rows, separator, labels)
+    grid = parse_grid(Row(at, _after(labels, matrix_cells(line, separator))) for at, line in rows)
+    matrix = grid.matrix
     if matrix.shape[0] > 1 and matrix.shape[1] == 1:
         raise qc.InputError("has one entry on each line; write each check on a line of its own")
     if not header and separator and matrix.shape[0] > 1 and cells_of(rows[0][1], separator) == ["0", "1"]:
@@ -46,31 +63,40 @@ def parse_table(text: str) -> qc.BinaryMatrix:
             f"line {rows[0][0]} could be a check or the numbers of the columns; "
             "remove it, or put a header such as q0,q1 above it"
         )
-    return in_named_order(matrix, header[-matrix.shape[1] :])
+    names = header[-matrix.shape[1] :]
+    return _by_part(matrix, names) or Matrix(grid._replace(matrix=in_named_order(matrix, names)))
 
 
-def _entries(rows: list[Line], separator: str | None, skip: int) -> qc.BinaryMatrix:
-    width = max(len(cells_of(rows[0][1], separator)) - skip, 0)
-    require_shape(len(rows), width)
-    supports, total = [], 0
-    for row, (line, text) in enumerate(rows):
-        cells = cells_of(text, separator)[skip:]
-        values = {cell: number(cell) for cell in dict.fromkeys(cells)}
-        for cell in (cell for cell, value in values.items() if value not in (0, 1)):
-            found = qc.show(cell) if cell else "an empty cell"
-            is_text = len(cell) > 2 and values[cell] is None
-            advice = "use 0 or 1, and begin a remark with # and a space" if is_text else "use 0 or 1"
-            raise qc.InputError(f"{place(line, row)} has {found} in column {cells.index(cell)}; {advice}")
-        if len(cells) != width or not cells:
-            raise qc.InputError(
-                f"{place(line, row)} has {len(cells)} entries, but line {rows[0][0]} has {width}; "
-                "every row needs one for each qubit"
-            )
-        supports.append(np.flatnonzero(np.fromiter(map(values.get, cells), bool, width)))
-        total += len(supports[-1])
-        require_shape(0, 0, total)
-    numbers = np.repeat(np.arange(len(rows)), [len(support) for support in supports])
-    return qc.BinaryMatrix.from_entries(numbers, np.concatenate(supports), (len(rows), width))
+def _in_plain_spelling(lines: list[Line]) -> list[Line]:
+    """GAP's Display shows a zero as a dot, and R's print labels a row [1,] and a column [,1]."""
+    if lines and re.match(r"\s*\[\d+,\]", lines[-1][1]):
+        return [
+            (at, re.sub(r"\[(,?)(\d+),?\]", lambda label: "rq"[len(label[1])] + label[2], line))
+            for at, line in lines
+        ]
+    dotted = [bool(re.fullmatch(r"(?: *+[.1](?![.\d]))++ *", line)) for _, line in lines]
+    if True in dotted and all(dotted[dotted.index(True) :]):
+        return [
+            (at, line.replace(".", "0") if is_row else line)
+            for (at, line), is_row in zip(lines, dotted, strict=True)
+        ]
+    return lines
+
+
+def _after(labels: int, cells: list[str]) -> list[str]:
+    start = 0
+    while labels and start < len(cells):
+        labels, start = labels - (cells[start] != "|"), start + 1
+    return cells[start:] if start else cells
+
+
+def _by_part(matrix: qc.BinaryMatrix, names: list[str]) -> Matrix | None:
+    """Columns called x0, z0, x1, z1, ..., in any order, become [X | Z]."""
+    parts = [(match[1].lower(), int(match[2])) for name in names if (match := _PART.fullmatch(name))]
+    qubits = {qubit for _, qubit in parts}
+    if not len(set(parts)) == 2 * len(qubits) == matrix.shape[1]:
+        return None
+    return Matrix(Grid(matrix.take_columns(sorted(range(len(parts)), key=parts.__getitem__))), "xz")
 
 
 def format_table(matrix: qc.BinaryMatrix, zero: str, one: str, separator: str) -> bytes:

@@ -5,6 +5,7 @@ import re
 import qeccat_core as qc
 from qeccat_bb import parse_polynomial
 from qeccat_lifted.product import BaseMatrix
+from qeccat_tables import inline_rows
 
 Written = str | tuple[str | tuple[int | str, ...], ...]
 
@@ -38,6 +39,8 @@ def parse_base(written: Written, lift: int) -> BaseMatrix:
 
 
 def _split(text: str) -> list[tuple[int | str, ...]]:
+    if re.search(r"\[|\{\s*\{|\\begin", text):  # pasted; the brackets of x^(-1) are not a row's
+        text = ";".join(row for _, row in inline_rows(re.sub(r"\^ *[({](-?\d+)[)}]", r"^\1", text)))
     lines = (" ".join(line.replace(",", " ").split()) for line in re.split(r"[;\r\n]", text))
     return [tuple(re.sub(r" ?([+^*]) ?", r"\1", line).split()) for line in lines if line]
 

@@ -122,3 +122,16 @@ def test_any_text_gives_a_matrix_or_a_clear_error():
             read += 1
             assert base.binary().nnz == 5 * len(base.terms) > 0
     assert read > 100
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "B = [0 2 -; 1 + x^(-1) 4 0];",
+        "[0, 2, -]\n[1+x^4, 4, 0]",
+        "array([['0', '2', '-'], ['1+x^4', '4', '0']])",
+        "\\begin{pmatrix} 0 & 2 & - \\\\ 1 + x^{4} & 4 & 0 \\end{pmatrix}",
+    ],
+)
+def test_a_pasted_base_matrix(text):
+    assert parse_base(text, 5).binary() == parse_base("0 2 -; 1+x^4 4 0", 5).binary()

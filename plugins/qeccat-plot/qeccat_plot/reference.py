@@ -1,8 +1,6 @@
 """Other people's points, to lay over ours."""
 
-import csv
 import math
-import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,78 +8,56 @@ from typing import Any
 import qeccat_core as qc
 from qeccat_core import terminal
 from qeccat_plot.series import Point, value
+from qeccat_tables import Column, Row, Table, parse_table, quantity
 
 RATE = "failure_rate"
 _LARGEST_FILE = 1_000_000
 _SAME = 1e-3  # published settings are rounded
 
+Setting = float | str
 
-def read(path: Path) -> list[dict[str, Any]]:
+
+def read(path: Path) -> list[dict[str, Setting]]:
     """The rows under the header that names `failure_rate`. Lines above it or from a # are remarks."""
-    lines = [(at, line) for at, line in enumerate(qc.read_text(path, _LARGEST_FILE).split("\n"), 1)]
-    lines = [
-        (at, line)
-        for at, line in lines
-        if line.strip(' \t,;"') and not re.match('[ "]*#(?![A-Z/0]+[!?,;\t])', line)
-    ]
-    start = next(
-        (
-            i
-            for i, (_, line) in enumerate(lines)
-            if re.search(f'(^|[,;\t])[ "]*{RATE}[ "]*([,;\t]|$)', line.lower())
-        ),
-        None,
-    )
-    if start is None or start == len(lines) - 1:
-        raise qc.InputError(f"{path}: needs a header with the column {RATE}, and rows under it")
-    delimiter = max(",;\t", key=lines[start][1].count)
-
-    def cells(at: int, line: str) -> list[str]:
-        try:
-            return [
-                cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            ]
-        except csv.Error as error:
-            raise qc.InputError(f"{path}, line {at}: {error}") from None
-
-    header = [name.lower() for name in cells(*lines[start])]
-    named = [name for name in header if name]
-    if len(set(named)) < len(named) or len(named) < 2:
-        raise qc.InputError(
-            f"{path}, line {lines[start][0]}: needs different names, for {RATE} and for settings"
-        )
-    rows: list[dict[str, Any]] = []
-    for at, line in lines[start + 1 :]:
-        found = cells(at, line)
-        if len(found) != len(header):
-            raise qc.InputError(
-                f"{path}, line {at}: has {len(found)} cells, but the header has {len(header)}"
-            )
-        row = {name: _parse(cell) for name, cell in zip(header, found, strict=True) if name}
-        if not isinstance(rate := row[RATE], float) or not 0 < rate <= 1:
-            raise qc.InputError(
-                f"{path}, line {at}: {RATE} is {qc.show(row[RATE])}, but must be above 0 and at most 1"
-            )
-        for key, cell in row.items():
-            expected = type((rows or [row])[0][key])
-            if cell == "" or cell != cell or not isinstance(cell, expected):
-                needed = "a number" if expected is float else "text"
+    text = qc.read_text(path, _LARGEST_FILE)
+    with qc.located(str(path)):
+        found = parse_table(text, [RATE])
+        rate = found.column(RATE)
+        keys = {column: RATE if column == rate else _key(column) for column in found.columns}
+        if len(set(keys.values())) < max(len(keys), 2):
+            raise qc.InputError(f"line {found.line}: needs different names, for {RATE} and for settings")
+        numeric = {column for column in keys if column == rate or _holds_numbers(found, column)}
+        rows = []
+        for row in found.rows:
+            cells = {key: _cell(found, row, column, column in numeric) for column, key in keys.items()}
+            if not 0 < float(cells[RATE]) <= 1:
                 raise qc.InputError(
-                    f"{path}, line {at}: {key} is {qc.show(cell)}, but its column holds {needed}"
+                    f"line {row.line}: {RATE} is {cells[RATE]}, but must be above 0 and at most 1"
                 )
-        rows.append(row)
+            rows.append(cells)
     return rows
 
 
-def _parse(cell: str) -> float | str:
-    try:
-        return float(cell.replace(",", "."))
-    except ValueError:
-        return cell
+def _key(column: Column) -> str:
+    return "_".join(column.name.lower().replace("-", " ").split())
 
 
-def matches(settings: Mapping[str, Any], point: Point, ignoring: str = "") -> bool:
-    def same(theirs: Any, ours: Any) -> bool:
+def _holds_numbers(found: Table, column: Column) -> bool:
+    """A preset such as 72-12-6, or a name such as 3d, is text."""
+    values = (quantity(row.cells[column.at], found.decimal or ".") for row in found.rows)
+    return any(each and each[1] in ("", "%") for each in values)
+
+
+def _cell(found: Table, row: Row, column: Column, is_number: bool) -> Setting:
+    if is_number:
+        return found.number(row, column)
+    if not row.cells[column.at]:
+        raise found.error(row, column, "its column holds text")
+    return row.cells[column.at]
+
+
+def matches(settings: Mapping[str, Setting], point: Point, ignoring: str = "") -> bool:
+    def same(theirs: Setting, ours: object) -> bool:
         if isinstance(theirs, float) and isinstance(ours, int | float):
             return math.isclose(theirs, ours, rel_tol=0 if isinstance(ours, int) else _SAME)
         return str(theirs).lower() == str(ours).lower()
@@ -89,7 +65,7 @@ def matches(settings: Mapping[str, Any], point: Point, ignoring: str = "") -> bo
     return all(same(theirs, value(point, key)) for key, theirs in settings.items() if key != ignoring)
 
 
-def compare(rows: Sequence[Mapping[str, Any]], points: Sequence[Point]) -> list[dict[str, Any]]:
+def compare(rows: Sequence[Mapping[str, Setting]], points: Sequence[Point]) -> list[dict[str, Any]]:
     """Each row beside every point of ours with its settings, or alone if there is none."""
     compared = []
     for row in rows:
@@ -97,7 +73,7 @@ def compare(rows: Sequence[Mapping[str, Any]], points: Sequence[Point]) -> list[
         ours: list[Point] = [point for point in points if matches(settings, point)] or [{}]
         for point in ours:
             rate = point.get(RATE)
-            ratio = rate / row[RATE] if rate else None
+            ratio = rate / float(row[RATE]) if rate else None
             compared.append(
                 {"settings": settings, "reference": row[RATE], "label": point.get("label")}
                 | {RATE: rate, "interval": point.get("interval"), "ratio": ratio}

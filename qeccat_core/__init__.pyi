@@ -54,6 +54,7 @@ from qeccat_core.model.faults import FaultModel, Pieces
 from qeccat_core.model.graph import DecodingGraph, decoding_graph, with_pieces
 from qeccat_core.model.memory import Memory
 from qeccat_core.model.noise import LEVELS, TWO_QUBIT_PAULIS, Channels, Flips, NoiseModel, PauliChannel
+from qeccat_core.model.rounds import ROUND_RULE, detector_rounds
 from qeccat_core.model.sectors import ProblemDecoder, Sector
 from qeccat_core.model.simulator import Problem, Simulator
 from qeccat_core.plugins.components import Configured, configure, create
@@ -140,6 +141,7 @@ __all__ = [
     "Simulator",
     "StabilizerCode",
     "Standalone",
+    "ROUND_RULE",
     "TWO_QUBIT_PAULIS",
     "TakesNoise",
     "Task",
@@ -155,6 +157,7 @@ __all__ = [
     "decoding_task",
     "derived_of",
     "describe",
+    "detector_rounds",
     "fingerprint",
     "hookimpl",
     "is_standalone",

@@ -1,6 +1,6 @@
 """The fault model: all that a decoder ever sees."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,17 +8,8 @@ from numpy.typing import ArrayLike
 from qeccat_core.arrays import Bits, Floats, Numbers
 from qeccat_core.errors import InputError
 from qeccat_core.gf2.sparse import BinaryMatrix, numeric_array
-
-
-class Pieces(NamedTuple):
-    """Faults split into parts for matching. Part j belongs to fault `owners[j]`.
-
-    A fault's parts add up to it, and one that owns no part is its own single part.
-    """
-
-    checks: BinaryMatrix
-    observables: BinaryMatrix
-    owners: Numbers
+from qeccat_core.model.pieces import Pieces as Pieces
+from qeccat_core.model.pieces import Variants, merged_variants
 
 
 class FaultModel:
@@ -26,7 +17,7 @@ class FaultModel:
     of `checks` and the observables in column j of `observables`.
 
     The matrices may be dense or scipy sparse, and one number serves as the prior of every fault.
-    `times`, if known, is the round of each detector.
+    `times`, if known, is the round of each detector. `pieces` and `variants` are for matching alone.
     """
 
     def __init__(
@@ -53,6 +44,7 @@ class FaultModel:
         for fault in np.flatnonzero(~((self.priors >= 0) & (self.priors <= 1)))[:1]:
             raise InputError(f"the prior of fault {fault} is {self.priors[fault]}, but must be from 0 to 1")
         self.pieces = pieces
+        self.variants: Variants | None = None
         self.times = None if times is None else np.array(times, np.int64)
         if self.times is not None and self.times.shape != (self.num_detectors,):
             raise InputError(f"there are {self.num_detectors} detectors, but {self.times.size} times")
@@ -72,28 +64,22 @@ class FaultModel:
     def take_faults(self, faults: ArrayLike) -> "FaultModel":
         """The model with these faults alone, each named once, in this order."""
         chosen = np.asarray(faults, np.int64)
-        pieces = self.pieces
-        if pieces is not None:
-            renumbered = np.full(self.num_faults, -1)
-            renumbered[chosen] = np.arange(len(chosen))
-            owners = renumbered[pieces.owners]
-            kept = owners >= 0
-            pieces = Pieces(
-                pieces.checks.take_columns(kept), pieces.observables.take_columns(kept), owners[kept]
-            )
+        numbers = np.full(self.num_faults, -1)
+        numbers[chosen] = np.arange(len(chosen))
         checks, observables = self.checks.take_columns(chosen), self.observables.take_columns(chosen)
-        return FaultModel(checks, observables, self.priors[chosen], pieces=pieces, times=self.times)
+        model = FaultModel(checks, observables, self.priors[chosen], times=self.times)
+        model.pieces = self.pieces and self.pieces.renumbered(numbers)
+        model.variants = self.variants and self.variants.renumbered(numbers)
+        return model
 
     def restrict(self, detectors: ArrayLike, observables: ArrayLike) -> "FaultModel":
         """The same faults, as these detectors and observables alone see them."""
-        pieces = self.pieces
-        if pieces is not None:
-            pieces = Pieces(
-                pieces.checks.take_rows(detectors), pieces.observables.take_rows(observables), pieces.owners
-            )
         times = None if self.times is None else self.times[np.asarray(detectors, np.int64)]
         parts = self.checks.take_rows(detectors), self.observables.take_rows(observables)
-        return FaultModel(*parts, self.priors, pieces=pieces, times=times)
+        model = FaultModel(*parts, self.priors, times=times)
+        model.pieces = self.pieces and self.pieces.restrict(detectors, observables)
+        model.variants = self.variants and self.variants.restrict(detectors, observables)
+        return model
 
     def effects(self) -> Numbers:
         """A number for each fault, shared by those that flip the same detectors and the same observables.
@@ -107,7 +93,10 @@ class FaultModel:
         return np.array([seen.setdefault(data[start:end], len(seen) - 1) for start, end in spans], np.int64)
 
     def merged(self) -> "FaultModel":
-        """An equivalent model with one fault for each effect, and no impossible or harmless fault."""
+        """An equivalent model with one fault for each effect, and no impossible or harmless fault.
+
+        Matching gets the same graph from it, as its `variants` keep each way that an effect was split.
+        """
         effects = self.effects()
         combined: dict[int, tuple[int, float]] = {}
         for fault, (effect, p) in enumerate(zip(effects.tolist(), self.priors.tolist(), strict=True)):
@@ -116,6 +105,9 @@ class FaultModel:
                 combined[effect] = first, p * (1 - q) + q * (1 - p)
         model = self.take_faults([first for first, _ in combined.values()])
         model.priors = np.array([p for _, p in combined.values()], np.float64)
+        numbers = np.full(len(effects) + 1, -1)
+        numbers[list(combined)] = np.arange(len(combined))
+        model.variants = merged_variants(self, numbers[effects], model.priors)
         return model
 
     def sample(self, shots: int, seed: int) -> tuple[Bits, Bits]:

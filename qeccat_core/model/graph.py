@@ -1,6 +1,5 @@
 """Fault models as graphs, for the decoders that need one."""
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import attrs
@@ -10,9 +9,9 @@ from qeccat_core.arrays import Bits, Floats, Indices, Numbers
 from qeccat_core.errors import DecodingError, InputError
 from qeccat_core.gf2 import BitMatrix
 from qeccat_core.gf2.sparse import BinaryMatrix
-from qeccat_core.model.faults import FaultModel, Pieces
-
-_MOST_DETECTORS_TO_SPLIT = 10
+from qeccat_core.model.faults import FaultModel
+from qeccat_core.model.pieces import matched_parts
+from qeccat_core.model.splits import with_pieces as with_pieces
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -74,13 +73,19 @@ class DecodingGraph:
 
     def corrections(self, sums: Bits) -> Bits:
         """The chosen faults, from each shot's sum of columns of `link_faults`."""
-        sums = sums ^ _column_sum(self._edge_faults, self._likely) if len(self._likely) else sums
+        return self._whole(sums ^ _column_sum(self._edge_faults, self._likely) if len(self._likely) else sums)
+
+    def whole_faults(self, edges: Bits) -> Bits:
+        """Faults with the effect of chosen edges: (shots, edges) to (shots, faults)."""
+        return self._whole(self._edge_faults.apply(edges))
+
+    def _whole(self, sums: Bits) -> Bits:
         count = self.faults.num_faults
         if sums.shape[1] == count:
             return sums
         chosen = sums[:, :count].copy()
         for shot in np.flatnonzero(sums[:, count:].any(axis=1)):
-            chosen[shot] ^= self._whole_faults(np.flatnonzero(self.sources < 0)[sums[shot, count:] == 1])
+            chosen[shot] ^= self._adding_up_to(np.flatnonzero(self.sources < 0)[sums[shot, count:] == 1])
         return chosen
 
     @cached_property
@@ -112,7 +117,7 @@ class DecodingGraph:
         rows = np.where(lone, count + np.cumsum(lone) - 1, self.sources)
         return BinaryMatrix.from_entries(rows, np.arange(len(rows)), (count + lone.sum(), len(rows)))
 
-    def _whole_faults(self, edges: Numbers) -> Bits:
+    def _adding_up_to(self, edges: Numbers) -> Bits:
         """Faults with the joint effect of these edges; those that stray least from their ends come first."""
         faults = self.faults
         effect = _column_sum(BinaryMatrix.vstack([self.edges.checks, self.edges.observables]), edges)
@@ -132,14 +137,16 @@ def decoding_graph(faults: FaultModel, *, advice: str = "") -> DecodingGraph:
     """The graph of a model, using its pieces. Refuses, with `advice`, a fault on three or more detectors."""
     # One row for each whole fault, then for each piece. A fault's pieces count in its place.
     checks, observables, owners = faults.checks.T, faults.observables.T, np.arange(faults.num_faults)
-    counts = np.ones(faults.num_faults, bool)
-    if (pieces := faults.pieces) is not None:
+    counts, priors = np.ones(faults.num_faults, bool), faults.priors
+    if (split := matched_parts(faults)) is not None:
+        pieces = split.parts
+        priors = np.concatenate([priors, np.minimum(priors[pieces.owners] * split.shares, 1)])
         checks = BinaryMatrix.vstack([checks, pieces.checks.T])
         observables = BinaryMatrix.vstack([observables, pieces.observables.T])
         owners = np.concatenate([owners, pieces.owners])
         counts[pieces.owners] = False
         counts = np.concatenate([counts, np.ones(len(pieces.owners), bool)])
-    priors, degrees = faults.priors[owners], checks.row_weights
+    degrees = checks.row_weights
     for part in np.flatnonzero(counts & (degrees > 2) & (priors > 0))[:1]:
         raise InputError(
             f"fault {owners[part]} touches {degrees[part]} detectors, but a graph allows two"
@@ -200,38 +207,3 @@ def _odd_chance(groups: Numbers, priors: Floats) -> Floats:
 
 def _column_sum(matrix: BinaryMatrix, columns: Numbers) -> Bits:
     return (matrix.T.take_rows(columns).column_weights % 2).astype(np.uint8)
-
-
-def with_pieces(faults: FaultModel) -> FaultModel:
-    """The model with each fault on three or more detectors split, where it can be, into faults on one or two.
-
-    Meant for a code whose own checks form a graph. Elsewhere a split may exist and yet decode badly.
-    """
-    degrees = faults.checks.column_weights
-    wide = np.flatnonzero((degrees > 2) & (degrees <= _MOST_DETECTORS_TO_SPLIT))
-    if faults.pieces is not None or not len(wide):
-        return faults
-    detectors = faults.checks.T.supports()
-    flips = [frozenset(support) for support in faults.observables.T.supports()]
-    edges: dict[tuple[int, ...], list[int]] = {}
-    for fault in np.flatnonzero((degrees > 0) & (degrees <= 2) & (faults.priors > 0)).tolist():
-        edges.setdefault(tuple(detectors[fault]), []).append(fault)
-
-    def splits(left: list[int], flipped: frozenset[int]) -> Iterator[list[int]]:
-        if not left:
-            yield from [] if flipped else [[]]
-            return
-        for ends in [*((left[0], other) for other in left[1:]), (left[0],)]:
-            for edge in edges.get(ends, ()):
-                for rest in splits([d for d in left if d not in ends], flipped ^ flips[edge]):
-                    yield [edge, *rest]
-
-    costs = -np.log(np.maximum(faults.priors, 1e-300))
-    parts, owners = [], []
-    for fault in wide.tolist():
-        best = min(splits(detectors[fault], flips[fault]), key=lambda split: costs[split].sum(), default=[])
-        parts += best
-        owners += [fault] * len(best)
-    chosen = faults.checks.take_columns(parts), faults.observables.take_columns(parts)
-    pieces = Pieces(*chosen, np.array(owners, np.int64))
-    return FaultModel(faults.checks, faults.observables, faults.priors, pieces=pieces, times=faults.times)

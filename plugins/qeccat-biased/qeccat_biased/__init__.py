@@ -37,7 +37,6 @@ class _OneSided(OneRate):
             channels,
             prepare=flips if self.prepare is None else channels.prepare,
             measure=flips if self.measure is None else channels.measure,
-            notes=(),
         )
         if ("Z" if z >= x else "X") in keeps:
             return channels

@@ -28,6 +28,7 @@ class MonitorJob(Rules):
     Three filters decide: the minimum cut of the decoding graph, a shift in the detection rates, and a
     sequential test that is valid whenever it is stopped. The graph needs [code] and [noise], or a simulator's
     own circuit. The first and the last round of each shot are left out.
+    In Stim, a detector's round is t in its coordinates (x, t) or (x, y, t, ...), and t must never decrease.
     """
 
     uses: ClassVar[tuple[str, ...]] = _SOURCES
@@ -67,9 +68,7 @@ class _Stream:
     def __init__(self, parts: Mapping[str, qc.Configured], seed: int) -> None:
         self.parts, self._seed = parts, seed
         self.settings = settings = parts["monitor"].component
-        self._own_circuit = "simulator" in parts and getattr(
-            parts["simulator"].component, "standalone", False
-        )
+        self._own_circuit = "simulator" in parts and qc.is_standalone(parts["simulator"].component)
         self.problem = self._prepare() if settings.file is None or set(parts) & set(_SOURCES) else None
         with parts["monitor"].blamed():
             rules = {key: getattr(settings, key) for key in attrs.fields_dict(Rules)}

@@ -38,9 +38,7 @@ def steady_detectors(model: Model) -> NDArray[np.int64]:
     times = np.zeros(model.num_detectors, np.int64)
     for sector in _sectors(model):
         if sector.faults.times is None:
-            raise qc.InputError(
-                "the detectors have no rounds; in Stim, give each its round as last coordinate"
-            )
+            raise qc.InputError(f"the detectors have no rounds; in Stim, {qc.ROUND_RULE}")
         times[sector.detectors] = sector.faults.times
     counts = np.unique(times, return_counts=True)[1]
     if len(counts) < 3 or len(set(counts[1:-1])) > 1:

@@ -1,5 +1,7 @@
 """Minimum-weight perfect matching, the decoder `mwpm`. PyMatching loads on first use."""
 
+from typing import ClassVar
+
 import attrs
 
 import qeccat_core as qc
@@ -15,6 +17,8 @@ class Matching:
     algorithm (Higgott and Gidney, arXiv:2303.15933).
     """
 
+    decodes_graph: ClassVar[bool] = True
+
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:
         """The decoder for `faults`."""
         graph = qc.decoding_graph(faults, advice='use "bp-osd", which takes any fault')
@@ -26,3 +30,12 @@ class Matching:
 @qc.hookimpl
 def qeccat_decoders() -> dict[str, type]:
     return {"mwpm": Matching}
+
+
+@qc.hookimpl
+def qeccat_propose_decoder(faults: qc.FaultModel) -> qc.Proposal | None:
+    """Where every fault is itself an edge, matching finds the likeliest faults exactly."""
+    is_graph = faults.variants is None and (faults.pieces is None or not len(faults.pieces.owners))
+    if is_graph and (faults.checks.column_weights[faults.priors > 0] <= 2).all():
+        return qc.Proposal({"name": "mwpm"}, rank=1)
+    return None

@@ -1,14 +1,16 @@
 """A decoding graph handed to PyMatching."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Bits, Floats, Numbers
 
-Bits = NDArray[np.uint8]
+if TYPE_CHECKING:
+    from pymatching import Matching
+    from scipy.sparse import csc_matrix
 
 _HEAVIEST = 1 << 23  # PyMatching keeps whole weights below 2**24 as they are
 _TRACKED = 64  # up to this many observables, PyMatching follows them as it matches
@@ -21,7 +23,7 @@ class CompiledMatching(qc.CompiledDecoder):
     def __init__(self, graph: qc.DecodingGraph) -> None:
         super().__init__(graph.faults)
         self._graph = graph
-        self._matchers: dict[str, Any] = {}
+        self._matchers: dict[str, Matching] = {}
 
     def decode_batch(self, detections: Bits) -> Bits:
         graph = self._graph
@@ -48,7 +50,7 @@ class CompiledMatching(qc.CompiledDecoder):
                 "no faults explain a shot: an odd number of detectors fired in a part with no boundary"
             ) from None
 
-    def _matcher(self, outputs: qc.BinaryMatrix) -> Any:
+    def _matcher(self, outputs: qc.BinaryMatrix) -> "Matching":
         from pymatching import Matching
 
         return Matching.from_check_matrix(
@@ -59,7 +61,7 @@ class CompiledMatching(qc.CompiledDecoder):
         )
 
     @cached_property
-    def _weights(self) -> NDArray[np.float64]:
+    def _weights(self) -> Floats:
         """Whole numbers. `decode` and `correct` trace a matched pair's path in different ways, so a few
         units for each flipped observable part equally short paths, and the two agree.
         """
@@ -70,11 +72,11 @@ class CompiledMatching(qc.CompiledDecoder):
         observable, link = flips.entries()
         return whole + np.bincount(link, observable + 1, len(weights))
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_matchers": {}}
 
 
-def _few_fired_shots(detections: Bits) -> NDArray[np.int64] | None:
+def _few_fired_shots(detections: Bits) -> Numbers | None:
     """The shots with any detection, if they are few enough that passing over the others saves time."""
     if len(detections) < _LARGE_BATCH or 2 * np.count_nonzero(detections[:_LARGE_BATCH]) > _LARGE_BATCH:
         return None
@@ -82,7 +84,7 @@ def _few_fired_shots(detections: Bits) -> NDArray[np.int64] | None:
     return shots[np.diff(shots, prepend=-1) > 0]
 
 
-def _compressed(matrix: qc.BinaryMatrix) -> Any:
+def _compressed(matrix: qc.BinaryMatrix) -> "csc_matrix":
     from scipy.sparse import csc_matrix
 
     return csc_matrix((np.ones(matrix.nnz, np.uint8), matrix.T.indices, matrix.T.indptr), matrix.shape)

@@ -2,7 +2,7 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_core.testing import BruteForceDecoder
-from qeccat_mwpm import Matching
+from qeccat_mwpm import Matching, qeccat_propose_decoder
 
 
 def test_it_finds_the_likeliest_faults_as_brute_force_does():
@@ -24,3 +24,9 @@ def test_passing_over_quiet_shots_changes_no_answer():
     compiled, (detections, flips) = Matching().compile(faults), faults.sample(3000, 1)
     assert flips.any() and np.array_equal(compiled.decode(detections), flips)
     assert not compiled.decode(0 * detections).any()
+
+
+def test_it_is_proposed_for_graphs_alone():
+    assert qeccat_propose_decoder(qc.FaultModel([[1, 1], [0, 1]], [[1, 0]], 0.1)).table == {"name": "mwpm"}
+    wide = qc.FaultModel([[1, 0, 1], [1, 0, 1], [0, 1, 1]], [[0, 0, 0]], 0.1)
+    assert qeccat_propose_decoder(wide) is None and qeccat_propose_decoder(qc.with_pieces(wide)) is None

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import qeccat_core as qc
 from qeccat_stim.circuits import circuit_text
 from qeccat_stim.models import analyse
-from qeccat_stim.simulators import Frame, Tableau, own_files
+from qeccat_stim.simulators import Frame, Tableau, own_files, with_noise
 
 if TYPE_CHECKING:
     import stim
@@ -72,6 +72,8 @@ def _distinct_points(experiment: qc.Experiment) -> list[qc.MemoryPoint]:
 
 def _texts(point: qc.MemoryPoint) -> dict[str, str]:
     """By suffix. The circuit is our own text, as Stim would print its probabilities to six digits."""
+    import stim
+
     simulator = point.parts["simulator"]
     if point.memory:
         with point.parts["noise"].blamed():
@@ -81,17 +83,24 @@ def _texts(point: qc.MemoryPoint) -> dict[str, str]:
         if not isinstance(simulator.component, Frame | Tableau):
             raise qc.InputError("its circuit is not one of Stim's, so it cannot be exported")
         circuit, dem = own_files(simulator.component)
+        if "noise" in point.parts:
+            circuit, _ = with_noise(circuit, point.parts["noise"].component)
         texts = {"stim": circuit.text} if circuit else {}
-        return texts | {"dem": dem.text if dem else str(analyse(texts["stim"], decompose=True))}
+        if dem:
+            return texts | {"dem": dem.text}
+        unrolled, gauge = stim.Circuit(texts["stim"]).flattened(), simulator.component.allow_gauge_detectors
+        return texts | {"dem": str(analyse(unrolled, decompose=True, allow_gauge_detectors=gauge))}
 
 
 def _stem(number: int, point: qc.MemoryPoint) -> str:
     """key=value pairs, which sinter's `--metadata_func auto` reads."""
-    pairs: dict[str, Any] = {"i": number}
+    pairs: dict[str, object] = {"i": number}
     if memory := point.memory:
-        noise = point.parts["noise"]
-        pairs |= {"code": point.parts["code"].name, "d": memory.code.distance, "noise": noise.name}
-        pairs |= {key: noise.table.get(key) for key in getattr(noise.component, "strengths", ("p",))[:1]}
+        pairs |= {"code": point.parts["code"].name, "d": memory.code.distance}
+    if noise := point.parts.get("noise"):
+        strengths = qc.strengths_of(noise.component)
+        pairs |= {"noise": noise.name} | {key: noise.table.get(key) for key in strengths[:1]}
+    if memory:
         pairs |= {"basis": memory.basis, "rounds": memory.rounds}
     named = (f"{key}={value}" for key, value in pairs.items() if value is not None)
     return ",".join(re.sub(r"[^\w.=+-]", "_", pair)[:40] for pair in named)

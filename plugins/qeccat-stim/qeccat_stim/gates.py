@@ -91,12 +91,12 @@ class GateNoise:
     def _flip(self, name: str, flips: qc.Flips) -> float:
         if _BASES[name] != "Y":
             return float(flips.x_basis if _BASES[name] == "X" else flips.z_basis)
-        if getattr(self.channels, "preserves_bias", False) or min(flips) not in (0, max(flips)):
+        if self.channels.preserves_bias or min(flips) not in (0, max(flips)):
             raise _no_rule(name, "write it with S and the X basis")
         return float(max(flips))
 
     def _for_gate(self, name: str) -> qc.Channels:
-        if getattr(self.channels, "preserves_bias", False) and "Z" not in _kept(name):
+        if self.channels.preserves_bias and "Z" not in _kept(name):
             raise qc.InputError(
                 f"{name} turns phase flips into bit flips, so it would break the bias of this noise; "
                 f"do without it, or write {name}[{NOISELESS}] to keep it ideal"

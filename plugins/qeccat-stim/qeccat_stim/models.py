@@ -23,7 +23,8 @@ _SMALLEST_EXACT = 1e-9
 def fault_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
     """The fault model of a Stim detector error model: one fault for each `error`, in order.
 
-    A fault is the sum of its parts between `^`; those are kept as its pieces, for matching.
+    A fault is the sum of its parts between `^`; those are kept as its pieces, for matching. Faults
+    left on three or more detectors are split too, if the model has edges that add up to every one of them.
     """
     import stim
 
@@ -33,7 +34,7 @@ def fault_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
             "a circuit gives one with detector_error_model()"
         )
     sources.require_size(dem)
-    return read_model(dem)
+    return qc.with_pieces(read_model(dem), all_or_none=True)
 
 
 def read_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
@@ -57,30 +58,16 @@ def read_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
         checks, flips = matrices(np.where(split, np.cumsum(split) - 1, -1))
         pieces = qc.Pieces(checks, flips, owners[split])
     checks, flips = matrices(owners)
-    return qc.FaultModel(checks, flips, priors, pieces=pieces, times=_times(dem))
+    coordinates = dem.flattened().get_detector_coordinates()
+    times = qc.detector_rounds(coordinates[detector] for detector in range(len(coordinates)))
+    return qc.FaultModel(checks, flips, priors, pieces=pieces, times=times)
 
 
 def whole_faults(faults: qc.FaultModel) -> qc.FaultModel:
     """One fault for each effect, with its likeliest pieces. Stim lists a fault once for each way that it
-    splits, and belief propagation would divide its belief between the copies.
+    splits, and belief propagation would divide its belief between the copies. Matching still sees each way.
     """
-    effects = faults.effects()
-    order = np.lexsort([-faults.priors, effects])
-    order = order[(effects[order] >= 0) & (faults.priors[order] > 0)]
-    leads = np.diff(effects[order], prepend=-1) > 0
-    whole = faults.take_faults(order[leads])
-    for fault, p in zip((np.cumsum(leads) - 1)[~leads], faults.priors[order[~leads]], strict=True):
-        whole.priors[fault] += p * (1 - 2 * whole.priors[fault])
-    return whole
-
-
-def _times(dem: "stim.DetectorErrorModel") -> Numbers | None:
-    """Ranks of t in the coordinates (x, t) or (x, y, t, ...), if all detectors have one, in order."""
-    listed = dem.flattened().get_detector_coordinates()
-    times = np.array([(listed[d][1:3] or [np.nan])[-1] for d in range(len(listed))])
-    if not len(times) or np.isnan(times).any() or (np.diff(times) < 0).any():
-        return None
-    return np.unique(times, return_inverse=True)[1]
+    return faults.take_faults(np.lexsort([-faults.priors, faults.effects()])).merged()
 
 
 def analyse(

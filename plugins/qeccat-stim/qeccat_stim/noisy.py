@@ -48,7 +48,7 @@ def noisy_text(circuit: "stim.Circuit", noise: qc.NoiseModel) -> str:
 def noise_notes(circuit: "stim.Circuit", noise: qc.NoiseModel) -> list[str]:
     """What a reader of the results should know about how the model met this circuit."""
     channels = GateNoise(noise).channels
-    notes = list(channels.notes)
+    notes = []
     if any(channels.idle) and not circuit.num_ticks:
         notes.append("the circuit has no TICK, so no qubit gets idle noise")
     if circuit.without_tags() != circuit.without_noise().without_tags():

@@ -54,7 +54,7 @@ class _ModelProblem(qc.Problem):
         is_pauli: bool = True,
     ) -> None:
         self._sampler = sampler
-        faults, notes = whole_faults(read_model(model)), list(notes)
+        faults, notes = whole_faults(qc.with_pieces(read_model(model), all_or_none=True)), list(notes)
         if not faults.num_faults:
             notes.append("the error model is empty: no noise flips a detector or an observable")
         elif not faults.checks.nnz:

@@ -1,5 +1,7 @@
 """The decoder `union-find`. numba loads on first use."""
 
+from typing import ClassVar
+
 import attrs
 
 import qeccat_core as qc
@@ -15,6 +17,8 @@ class UnionFind:
     spanning tree of each is then peeled (Delfosse and Nickerson, arXiv:1709.06218). A likelier edge is
     shorter (Huang, Newman and Brown, arXiv:2004.04693). It fails a little more often than matching.
     """
+
+    decodes_graph: ClassVar[bool] = True
 
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:
         """The decoder for `faults`."""

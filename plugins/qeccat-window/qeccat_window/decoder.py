@@ -1,12 +1,27 @@
 """The `window` decoder."""
 
-from typing import Any
+from typing import ClassVar, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
 
 import qeccat_core as qc
 from qeccat_window.stages import Bits, Stages
+
+
+@runtime_checkable
+class DecodesGraph(Protocol):
+    """A decoder that sees nothing of a model but the edges of `qc.decoding_graph`."""
+
+    decodes_graph: ClassVar[bool]
+
+
+def split_graph(faults: qc.FaultModel, decoder: qc.Decoder) -> qc.DecodingGraph | None:
+    """The graph whose edges this decoder's windows hold, where those are not simply the faults."""
+    is_split = faults.pieces is not None or faults.variants is not None
+    if is_split and isinstance(decoder, DecodesGraph) and decoder.decodes_graph:
+        return qc.decoding_graph(faults, advice='use "bp-osd", which takes any fault')
+    return None
 
 
 @attrs.frozen(kw_only=True)
@@ -16,9 +31,10 @@ class Window:
     Each window holds `commit` + `buffer` rounds. The faults found in its first `commit` rounds are final, and
     the rest is decoded again in the next window (Dennis et al., quant-ph/0110143). A buffer as long as the
     code's distance loses almost nothing. A model that does not know its detectors' rounds is one window.
+    In Stim, a detector's round is t in its coordinates (x, t) or (x, y, t, ...), and t must never decrease.
     """
 
-    decoder: Any = qc.setting("bp-osd", "the decoder of each window", kind="decoder")
+    decoder: qc.Decoder = qc.setting("bp-osd", "the decoder of each window", kind="decoder")
     commit: int = qc.setting(10, "rounds that each window settles", minimum=1, maximum=qc.limits.ROUNDS)
     buffer: int = qc.setting(
         10, "further rounds that it looks at; use the distance or more", minimum=1, maximum=qc.limits.ROUNDS
@@ -27,7 +43,22 @@ class Window:
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:
         if faults.times is None or len(np.unique(faults.times)) <= self.commit + self.buffer:
             return self.decoder.compile(faults)
-        return _Sliding(faults, Stages(faults, self.decoder, self.commit, self.buffer))
+        graph = split_graph(faults, self.decoder)
+        model = graph.edges if graph else faults
+        sliding = _Sliding(model, Stages(model, self.decoder, self.commit, self.buffer))
+        return _OverEdges(graph, sliding) if graph else sliding
+
+
+class _OverEdges(qc.CompiledDecoder):
+    def __init__(self, graph: qc.DecodingGraph, edges: qc.CompiledDecoder) -> None:
+        super().__init__(graph.faults)
+        self._graph, self._edges = graph, edges
+
+    def decode_batch(self, detections: Bits) -> Bits:
+        return self._edges.decode_batch(detections)
+
+    def correct_batch(self, detections: Bits) -> Bits:
+        return self._graph.whole_faults(self._edges.correct_batch(detections))
 
 
 class _Sliding(qc.CompiledDecoder):

@@ -6,16 +6,13 @@ both what to correct and what to hand on to the next window.
 """
 
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
-
-Bits = NDArray[np.uint8]
-Numbers = NDArray[np.int64]
+from qeccat_core.arrays import Bits as Bits
+from qeccat_core.arrays import Bools, Floats, Numbers
 
 
 class _Solver:
@@ -53,8 +50,8 @@ class Stage:
     settled: int  # detectors in the committed rounds
     carried: Numbers  # later detectors that committed faults can flip, counted from `first`
     faults: Numbers  # the original fault behind each of the solver's
-    whole: NDArray[np.bool_]  # false for what is left of a fault whose other pieces lie in earlier windows
-    committed: NDArray[np.bool_]
+    whole: Bools  # false for what is left of a fault whose other pieces lie in earlier windows
+    committed: Bools
     solver: _Solver
 
     def settle(self, detections: Bits) -> Bits:
@@ -88,7 +85,7 @@ class Stages:
     def __init__(self, faults: qc.FaultModel, decoder: qc.Decoder, commit: int, buffer: int) -> None:
         assert faults.times is not None
         self._faults, self._decoder = faults, decoder
-        self._solvers: dict[Any, _Solver] = {}  # windows in the bulk are alike
+        self._solvers: dict[tuple[str, str, bytes, bytes], _Solver] = {}  # windows in the bulk are alike
         self.order = np.argsort(faults.times, kind="stable")
         _, firsts = np.unique(faults.times[self.order], return_index=True)
         rounds, bounds = len(firsts), [*firsts.tolist(), faults.num_detectors]
@@ -102,7 +99,7 @@ class Stages:
         spans = [(t, t + commit, t + commit + buffer) for t in range(0, last, commit)]
         self.windows = [self._stage(*(bounds[t] for t in span)) for span in [*spans, (last, rounds, rounds)]]
 
-    def _sort_parts(self, wanted: NDArray[np.bool_]) -> None:
+    def _sort_parts(self, wanted: Bools) -> None:
         """List the pieces, and the faults that have none, by their first detector."""
         faults, owners = self._faults, np.arange(self._faults.num_faults)
         parts = qc.BinaryMatrix.vstack([faults.checks.take_rows(self.order), faults.observables]).T
@@ -154,7 +151,7 @@ class Stages:
 
 
 def _assembled(
-    checks: qc.BinaryMatrix, observables: qc.BinaryMatrix, owners: Numbers, priors: NDArray[np.float64]
+    checks: qc.BinaryMatrix, observables: qc.BinaryMatrix, owners: Numbers, priors: Floats
 ) -> qc.FaultModel:
     """The model whose fault j is the sum of the parts that it owns."""
     add_up = qc.BinaryMatrix.from_entries(np.arange(len(owners)), owners, (len(owners), len(priors)))

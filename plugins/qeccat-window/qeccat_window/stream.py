@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import qeccat_core as qc
-from qeccat_window.decoder import Window
+from qeccat_window.decoder import Window, split_graph
 from qeccat_window.stages import Bits, Stage, Stages
 
 
@@ -66,7 +66,9 @@ class Stream:
                 raise qc.InputError(
                     f"model({rounds}) must have the times 0 to {rounds} in order, each equally often"
                 )
-            self._stages[rounds] = Stages(faults, window.decoder, window.commit, window.buffer).windows
+            graph = split_graph(faults, window.decoder)
+            model = graph.edges if graph else faults
+            self._stages[rounds] = Stages(model, window.decoder, window.commit, window.buffer).windows
         return self._stages[rounds]
 
     def _checked(self, detections: ArrayLike) -> Bits:

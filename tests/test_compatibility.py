@@ -18,6 +18,7 @@ CODES = GRAPHS | {
     "automaton": {"width": 5, "masks": "101/100 011/001"},
     "balanced-product": {"preset": "72-8-8"},
     "bb": {"preset": "72-12-6"},
+    "bch": {"length": 15, "designed_distance": 3},
     "classical-css": {"x_code": "hamming"},
     "css": {"x_checks": "hamming.txt", "z_checks": "hamming.txt"},
     "elevator": {"distance_z": 3},

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from qeccat_distance.sector import Sector
 
 ERRORS = {"any": "any error", "x": "bit flips (X errors)", "z": "phase flips (Z errors)"}
-METHODS = ("product", "cycles", "clusters", "information-sets", "integer-program", "minors", "random")
+METHODS = ("product", "cycles", "clusters", "information-sets", "integer-program", "minors", "random", "bch")
 DEFAULT_METHODS = tuple(method for method in METHODS if method != "integer-program")
 DEFAULT_SECONDS = 60.0
 QUICK_WORK = 2e9  # rough nanoseconds

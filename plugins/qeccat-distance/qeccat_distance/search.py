@@ -11,6 +11,7 @@ import numpy as np
 
 from qeccat_distance.clusters import Clusters
 from qeccat_distance.cycles import Cycles
+from qeccat_distance.cyclic import Cyclic
 from qeccat_distance.determinants import offer_minors
 from qeccat_distance.information_sets import MAX_COLUMNS, InformationSets
 from qeccat_distance.random_sets import offer_random
@@ -31,7 +32,7 @@ class Prover(Protocol):
 
 
 def _provers(sector: Sector, methods: Collection[str]) -> list[Prover]:
-    kinds: dict[str, Callable[[Sector], Prover]] = {"cycles": Cycles, "clusters": Clusters}
+    kinds: dict[str, Callable[[Sector], Prover]] = {"cycles": Cycles, "clusters": Clusters, "bch": Cyclic}
     if len(sector.qubits) <= MAX_COLUMNS:
         kinds["information-sets"] = InformationSets
     if "integer-program" in methods:

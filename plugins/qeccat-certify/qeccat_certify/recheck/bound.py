@@ -6,6 +6,7 @@ from qeccat_certify.recheck import searches
 from qeccat_certify.recheck.algebra import Clock, OutOfTime, echelon, remainder
 from qeccat_certify.recheck.problems import Code, split
 from qeccat_certify.recheck.searches import InformationSets, Problem
+from qeccat_certify.recheck.vandermonde import bch_bound
 
 
 class Proof(NamedTuple):
@@ -42,6 +43,7 @@ class _Prover:
         self.is_graph = problem.checks.T.weights().max() <= 2
         self.dimension = faults - len(span) - problem.mixed * (faults // 3)
         self.sets: InformationSets | None = None
+        self.floor = 1 if self.is_graph or problem.mixed else bch_bound(span, faults, clock)
         if problem.factor:
             methods.add("product theorem")
 
@@ -51,6 +53,9 @@ class _Prover:
         if self.is_graph:
             self.methods.add("shortest cycles")
             return searches.by_cycles(problem, limit, clock)
+        if self.floor > max(limit, 2):
+            self.methods.add("BCH bound")
+            return False
         # Clusters may take as long as information sets would: at best, and then as they turn out.
         found = None
         if self.sets is None:

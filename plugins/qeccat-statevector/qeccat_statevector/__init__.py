@@ -2,12 +2,13 @@
 
 import qeccat_core as qc
 from qeccat_statevector.circuit import Circuit
+from qeccat_statevector.cuts import CutReport
 from qeccat_statevector.job import FeedbackJob
 from qeccat_statevector.loop import Readout, feedback
 from qeccat_statevector.noise import BeyondPauli
 from qeccat_statevector.simulator import Auto, StateVector
 
-__all__ = ["Auto", "BeyondPauli", "Circuit", "Readout", "StateVector", "feedback"]
+__all__ = ["Auto", "BeyondPauli", "Circuit", "CutReport", "Readout", "StateVector", "feedback"]
 
 
 @qc.hookimpl

@@ -1,11 +1,14 @@
 """The `feedback` job."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, ClassVar
 
 import attrs
 
 import qeccat_core as qc
+from qeccat_statevector.choice import SIMULATORS
+from qeccat_statevector.cuts import CutReport
 from qeccat_statevector.loop import MOST_CYCLES, MOST_RUNS, Readout, feedback
 from qeccat_statevector.simulator import memory_setting
 
@@ -13,14 +16,21 @@ _FORMAT = 1
 _KINDS = ("code", "noise", "decoder")
 _MOST_READOUTS = 100_000
 _ROWS_PRINTED = 10
+_SIMULATED = {
+    "state-vector": "the state vector",
+    "tableau": "Stim's tableau, which is exact for this Pauli noise",
+    "frame": "Stim's Pauli frames, which are exact for this Pauli noise",
+}
 
 
 @attrs.frozen(kw_only=True)
 class FeedbackJob:
-    """Keeps a logical state on the state vector, decodes a sliding window, and applies the corrections.
+    """Keeps a logical state, decodes a sliding window, and applies the corrections.
 
     Reports logical X and Z errors and the fidelity as the cycles go by. A decoder other than `window` gets
-    a window whose commit and buffer are the code's distance.
+    a window whose commit and buffer are the code's distance. Pauli noise on a code too large for the state
+    vector runs on Stim. On planar codes, a minimum cut says how near each correction comes to a
+    logical operator.
     """
 
     uses: ClassVar[tuple[str, ...]] = _KINDS
@@ -34,6 +44,15 @@ class FeedbackJob:
     )
     level: str = qc.setting("circuit", "which operations are noisy", choices=qc.LEVELS[1:])
     max_mib: float = memory_setting()
+    simulator: str = qc.setting(
+        "auto",
+        "auto is the state vector if it fits, else Stim's tableau; frame is the fastest",
+        choices=SIMULATORS,
+    )
+    cut_check: bool = qc.setting(True, "check each correction by a minimum cut, if the code is planar")
+    min_cut: int | None = qc.setting(
+        None, "the least cut that passes; by default half the distance", minimum=1, maximum=qc.limits.QUBITS
+    )
 
     @classmethod
     def prepare(cls, experiment: qc.Experiment) -> Callable[[qc.Run], None]:
@@ -71,12 +90,16 @@ def _run(run: qc.Run, points: list[dict[str, qc.Configured]]) -> None:
                 rows.append(_row(readout, parts["code"].built.k))
                 display.update(bar, completed=readout.cycle)
         tables = {kind: parts[kind].table for kind in _KINDS} | {"settings": parts["feedback"].table}
-        entries.append({"format": _FORMAT, "point": number, **tables, "readouts": rows})
+        check = readout.cut_check
+        about = {"simulator": readout.simulator, "cut_check": _cut_table(check)}
+        entries.append({"format": _FORMAT, "point": number, **tables, **about, "readouts": rows})
         _print(run, title, rows)
+        for line in (f"Simulator: {_SIMULATED[readout.simulator]}.", _cut_text(check)):
+            run.console.print(textwrap.fill(line, 79), markup=False)
     qc.write_csv(
         run.output("feedback.csv"),
         [
-            {"point": entry["point"], **row, **{key: entry[key] for key in (*_KINDS, "format")}}
+            {"point": entry["point"], **row, **{key: entry[key] for key in (*_KINDS, "format", "simulator")}}
             for entry in entries
             for row in entry["readouts"]
         ],
@@ -84,7 +107,8 @@ def _run(run: qc.Run, points: list[dict[str, qc.Configured]]) -> None:
 
 
 def _row(readout: Readout, k: int) -> dict[str, Any]:
-    row = attrs.asdict(readout)
+    row = attrs.asdict(readout, recurse=False)
+    del row["simulator"], row["cut_check"]
     row["fidelity_interval"] = readout.fidelity_interval
     for side in "xz":
         errors = row[f"{side}_errors"]
@@ -94,7 +118,31 @@ def _row(readout: Readout, k: int) -> dict[str, Any]:
         )
         row[f"{side}_per_cycle"] = rate
         row[f"{side}_per_cycle_interval"] = [0.5 if end is None else end for end in ends]
+    if isinstance(check := readout.cut_check, CutReport):
+        row |= {"cut_checked": check.checked, "cut_failed": check.failed}
+        row |= {"cut_passed_runs": check.passed_runs, "cut_passed_errors": check.passed_errors}
     return row
+
+
+def _cut_table(check: CutReport | str) -> dict[str, Any]:
+    if isinstance(check, str):
+        return {"ran": False, "reason": check}
+    cuts = {str(cut): count for cut, count in check.cuts.items()}
+    return {"ran": True, "min_cut": dict(zip("xz", check.min_cut, strict=True)), "cuts": cuts}
+
+
+def _cut_text(check: CutReport | str) -> str:
+    if isinstance(check, str):
+        return f"No minimum-cut check of the corrections, because {check}."
+    x, z = check.min_cut
+    least = x if x == z else f"{x} for X or {z} for Z"
+    lowest = f", and the lowest cut was {min(check.cuts)}" if check.cuts else ""
+    return (
+        f"Minimum-cut check: {check.failed:,} of {check.checked:,} corrections failed, with a cut below "
+        f"{least}{lowest}. All were applied: one that sums several rounds can fail and be "
+        f"right. Of the {check.passed_runs:,} runs with no failure, "
+        f"{check.passed_errors:,} ended with a logical error."
+    )
 
 
 def _print(run: qc.Run, title: str, rows: list[dict[str, Any]]) -> None:

@@ -1,22 +1,30 @@
 """Error correction as it runs: measure, decode a sliding window, and correct the state."""
 
 import math
-from collections.abc import Callable, Iterator
-from functools import cache
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+from typing import Generic, TypeVar
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 import qeccat_core as qc
-from qeccat_statevector.corrections import Corrections
-from qeccat_statevector.machine import Machine, apply_pauli
-from qeccat_statevector.models import NearestPauli
-from qeccat_statevector.program import DEFAULT_MIB, Bits, States, TooLarge
+from qeccat_core.arrays import Amplitudes
+from qeccat_statevector.choice import machines, stabilizer_register
+from qeccat_statevector.corrections import AnyPauli, Chooser, Corrections, Matched
+from qeccat_statevector.cuts import CutCheck, CutReport
+from qeccat_statevector.planar import NotPlanar, Planar
+from qeccat_statevector.program import DEFAULT_MIB
+from qeccat_statevector.registers import Fixes, Register, Vectors
+from qeccat_statevector.stored import checked_amplitudes, magic_amplitudes, pauli_fidelity
+from qeccat_statevector.streams import Streams, sector_models
 from qeccat_window import Correction, Stream, Window
 
 MOST_CYCLES = 10**9
 MOST_RUNS = 100_000
+_OFF = "it was turned off"
 
 
 @attrs.frozen(kw_only=True)
@@ -26,6 +34,8 @@ class Readout:
     x_errors, z_errors: the runs in which some logical qubit has an X error, or a Z error. A Y error is both.
     fidelity:           the mean of |<stored|found>|^2.
     corrections:        the Paulis applied so far, in all runs.
+    simulator:          the one that ran.
+    cut_check:          what the minimum-cut check found, or why there was none.
     """
 
     cycle: int
@@ -34,6 +44,8 @@ class Readout:
     z_errors: int
     fidelity: float
     corrections: int
+    simulator: str = "state-vector"
+    cut_check: CutReport | str = _OFF
 
     @property
     def fidelity_interval(self) -> tuple[float, float]:
@@ -57,137 +69,124 @@ def feedback(
     level: str = "circuit",
     seed: int = 0,
     max_mib: float = DEFAULT_MIB,
+    simulator: str = "auto",
+    cut_check: bool = True,
+    min_cut: int | None = None,
 ) -> Iterator[Readout]:
     """Keep a logical state for some cycles, correcting it on the way; read a copy out `every` so many.
 
     `state` has the 2^k amplitudes, with logical qubit i as bit i; by default each qubit is T|+>. A decoder
     that is not a `Window` gets one whose commit and buffer are the code's distance. Input is checked at once,
     and the cycles run as the readouts are asked for.
+
+    `simulator` is "state-vector", Stim's "tableau" or "frame", or "auto": the state vector if it fits, else
+    the tableau. The minimum-cut check only reports, and holds no correction back; see `CutReport`.
     """
     every = max(1, cycles // 10) if every is None else every
     for key, value, most in (
         ("cycles", cycles, MOST_CYCLES),
         ("runs", runs, MOST_RUNS),
         ("every", every, MOST_CYCLES),
+        ("min_cut", 1 if min_cut is None else min_cut, qc.limits.QUBITS),
     ):
         if not isinstance(value, int | np.integer) or not 1 <= value <= most:
             raise qc.SettingError(key, value, f"it must be a whole number from 1 to {most:,}")
     if level == "code-capacity":
         raise qc.SettingError("level", level, 'it has one round only; use "phenomenological" or "circuit"')
     memory = qc.Memory(code=code, noise=noise, level=level)
-    try:  # both loops hold their states, and a readout copies those of one
-        paired, plain = (
-            Machine(memory, paired=each, max_mib=max_mib, held=3 * runs) for each in (True, False)
-        )
-    except TooLarge as error:
-        raise TooLarge(f"with {runs:,} run(s) {error}; use fewer runs or a smaller code") from None
+    stored = None if state is None else checked_amplitudes(state, code.k)
+    pair = machines(memory, simulator, runs=runs, max_mib=max_mib)
+    planar, check = _cut_check(code, runs, min_cut)
+    check = check if cut_check else _OFF
+    stops = chain(range(every, cycles, every), [cycles])
     if not isinstance(decoder, Window):
         span = code.distance or qc.registry().hook.qeccat_find_distance(code=code) or code.n
         decoder = Window(decoder=decoder, commit=span, buffer=span)
-    table, models = Corrections(memory), _sector_models(memory)
-    loops = (
-        _Loop(machine, amplitudes, _Decoders(memory, models, decoder, runs), table, runs, seed)
-        for machine, amplitudes in ((paired, None), (plain, _amplitudes(state, code.k)))
-    )
-    return _readouts(*loops, cycles=cycles, every=every)
+    streams = partial(Streams, memory, sector_models(memory), decoder, runs)
+    if pair is None:
+        name = "tableau" if simulator == "auto" else simulator
+        register = stabilizer_register(name, memory, runs=runs, seed=seed, max_mib=max_mib)
+        chooser = AnyPauli(memory) if planar is None else Matched(memory, planar)
+        return _readouts(_Loop(register, streams(), chooser, check), None, stored, name, stops)
+    # No one state shows both X and Z errors, so Bell pairs run beside it with the same random numbers.
+    table, stored = Corrections(memory), magic_amplitudes(code.k) if stored is None else stored
+    loop = _Loop(Vectors(pair[0], None, runs, seed), streams(), table, check)
+    plain = _Loop(Vectors(pair[1], stored, runs, seed), streams(), table, _OFF)
+    return _readouts(loop, plain, stored, "state-vector", stops)
 
 
-def _amplitudes(state: ArrayLike | None, k: int) -> States:
-    if state is None:
-        return np.exp(1j * np.pi / 4 * np.bitwise_count(np.arange(1 << k)).astype(float))
-    amplitudes = np.asarray(state, complex)
-    if amplitudes.shape != (1 << k,) or not np.isfinite(amplitudes).all() or not amplitudes.any():
-        raise qc.InputError(
-            f"state must be {1 << k} finite amplitudes, not all zero, for {k} logical qubit(s)"
-        )
-    return amplitudes / abs(amplitudes).max()
+def _cut_check(
+    code: qc.StabilizerCode, runs: int, min_cut: int | None
+) -> tuple[Planar | None, CutCheck | str]:
+    try:
+        planar = Planar.of(code)
+    except NotPlanar as error:
+        if min_cut is not None:
+            raise qc.SettingError(
+                "min_cut", min_cut, f"the minimum-cut check does not apply: {error}"
+            ) from None
+        return None, f"it does not apply: {error}"
+    return planar, CutCheck(planar, runs, min_cut)
 
 
-def _sector_models(memory: qc.Memory) -> Callable[[int], list[qc.Sector]]:
-    return cache(lambda rounds: NearestPauli(attrs.evolve(memory, rounds=rounds)).sectors)
+R = TypeVar("R", bound=Register)
 
 
-class _Decoders:
-    """A stream for each sector that has checks."""
+class _Loop(Generic[R]):
+    """Several runs side by side, so that each window is decoded in one batch."""
 
-    def __init__(
-        self, memory: qc.Memory, models: Callable[[int], list[qc.Sector]], window: Window, runs: int
-    ) -> None:
-        self._observables = len(memory.observables)
-        self._streams = [
-            (detectors[: len(detectors) // 2], observables, Stream(window, self._of(models, part), runs))
-            for part, (detectors, observables) in enumerate(memory.parts)
-            if len(detectors)
-        ]
-
-    @staticmethod
-    def _of(models: Callable[[int], list[qc.Sector]], part: int) -> Callable[[int], qc.FaultModel]:
-        return lambda rounds: models(rounds)[part].faults
-
-    def answer(self, method: Callable[[Stream, Bits], Correction | None], detections: Bits) -> Correction:
-        whole = Correction(
-            np.zeros_like(detections), np.zeros((len(detections), self._observables), np.uint8)
-        )
-        for checks, observables, stream in self._streams:
-            if (own := method(stream, detections[:, checks])) is not None:
-                whole.checks[:, checks], whole.observables[:, observables] = own
-        return whole
-
-
-class _Loop:
-    """Several runs of one stored state, side by side so that each window is decoded in one batch."""
-
-    def __init__(
-        self,
-        machine: Machine,
-        stored: States | None,
-        decoders: _Decoders,
-        table: Corrections,
-        runs: int,
-        seed: int,
-    ) -> None:
-        self.machine, self._decoders, self._table = machine, decoders, table
-        self.start, signs = machine.encode(stored)
-        self._states, self._expected = np.tile(self.start, (runs, 1)), np.tile(signs, (runs, 1))
-        self._leaked = machine.no_leaks(runs)
-        self._rng, self.readout_rng = np.random.default_rng(seed % 2**64).spawn(2)
-        self.corrections = 0
+    def __init__(self, register: R, streams: Streams, chooser: Chooser, check: CutCheck | str) -> None:
+        self._register, self._streams, self._chooser, self.check = register, streams, chooser, check
+        self._expected, self.corrections = register.signs, 0
 
     def cycle(self) -> None:
-        outcomes = self.machine.round.run(self._states, self._rng, leaked=self._leaked)[:, 0]
-        correction = self._decoders.answer(Stream.push, outcomes ^ self._expected)
-        self.corrections += self._correct(self._states, correction)
+        outcomes = self._register.noisy_round()
+        correction = self._streams.answer(Stream.push, outcomes ^ self._expected)
+        if fixes := self._fixes(correction):
+            if isinstance(self.check, CutCheck):
+                self.check.record(fixes)
+            self._register.apply(fixes)
+            self.corrections += len(fixes.runs)
         self._expected = outcomes ^ correction.checks  # a correction must not look like a new error
 
-    def closed(self) -> States:
-        """A copy of the states, after a perfect round and the correction of all that was pending."""
-        states = self._states.copy()
-        detections = self.machine.read_checks(states, self.readout_rng) ^ self._expected
-        self._correct(states, self._decoders.answer(Stream.close, detections))
-        return states
+    def closed(self) -> tuple[R, Fixes | None]:
+        """A copy of the runs, after a perfect round and the correction of all that was pending."""
+        twin = self._register.copy()
+        if fixes := self._fixes(self._streams.answer(Stream.close, twin.perfect_round() ^ self._expected)):
+            twin.apply(fixes)
+        return twin, fixes
 
-    def _correct(self, states: States, correction: Correction) -> int:
+    def _fixes(self, correction: Correction) -> Fixes | None:
         needy = np.flatnonzero(correction.checks.any(axis=1) | correction.observables.any(axis=1))
-        for run in needy:
-            apply_pauli(
-                states[run], *self._table.lightest(correction.checks[run], correction.observables[run])
-            )
-        return len(needy)
+        if not len(needy):
+            return None
+        return Fixes(needy, *self._chooser.paulis(correction.checks[needy], correction.observables[needy]))
 
 
-def _readouts(paired: _Loop, plain: _Loop, *, cycles: int, every: int) -> Iterator[Readout]:
-    """No one state shows both X and Z errors, so a Bell pair runs beside it with the same random numbers."""
-    k = plain.machine.code.k
-    for cycle in range(1, cycles + 1):
-        paired.cycle()
-        plain.cycle()
-        if cycle % every == 0 or cycle == cycles:
-            flips = paired.machine.read_logicals(paired.closed(), paired.readout_rng)
-            yield Readout(
-                cycle=cycle,
-                runs=len(flips),
-                x_errors=int(flips[:, k:].any(axis=1).sum()),
-                z_errors=int(flips[:, :k].any(axis=1).sum()),
-                fidelity=min(float(np.mean(abs(plain.closed() @ plain.start.conj()) ** 2)), 1.0),
-                corrections=plain.corrections,
-            )
+def _readouts(
+    paired: _Loop[R],
+    plain: _Loop[Vectors] | None,
+    stored: Amplitudes | None,
+    simulator: str,
+    stops: Iterator[int],
+) -> Iterator[Readout]:
+    """Without a `plain` loop the noise is Pauli, so the logical errors give the fidelity exactly."""
+    done = 0
+    for cycle in stops:
+        for _ in range(cycle - done):
+            paired.cycle()
+            if plain:
+                plain.cycle()
+        done, (closed, fixes), check = cycle, paired.closed(), paired.check
+        z, x = np.hsplit(closed.logical_flips(), 2)  # an X error flips logical Z
+        fidelity = pauli_fidelity(stored, x, z) if plain is None else plain.closed()[0].fidelity()
+        yield Readout(
+            cycle=cycle,
+            runs=len(x),
+            x_errors=int(x.any(axis=1).sum()),
+            z_errors=int(z.any(axis=1).sum()),
+            fidelity=min(fidelity, 1.0),
+            corrections=(plain or paired).corrections,
+            simulator=simulator,
+            cut_check=check if isinstance(check, str) else check.report(fixes, (x | z).max(axis=1) > 0),
+        )

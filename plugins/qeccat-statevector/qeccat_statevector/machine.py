@@ -15,6 +15,16 @@ def apply_pauli(state: States, x: Bits, z: Bits) -> None:
     add_pauli(state, int(places @ x), int(places @ z), 0.0, 1.0)
 
 
+def bell_operators(memory: qc.Memory, ancillas: int = 0) -> qc.Paulis:
+    """Logical X and Z, each times the same on a reference qubit. The references follow any ancillas."""
+    k, logicals = memory.code.k, memory.observables
+    gap = qc.BinaryMatrix.zeros(2 * k, ancillas)
+    x, z = (qc.BinaryMatrix(np.eye(2 * k, k, lag)) for lag in (0, -k))
+    return qc.Paulis(
+        qc.BinaryMatrix.hstack([logicals.x, gap, x]), qc.BinaryMatrix.hstack([logicals.z, gap, z])
+    )
+
+
 class Machine:
     """The programs of a memory. If `paired`, each logical qubit has a noiseless reference qubit.
 
@@ -30,12 +40,7 @@ class Machine:
         self.round = Program(noisy_round(memory, self.references), self.kept)
         require_memory(self.round.peak, max_mib, copies=1 + held / 2 ** (self.round.peak - self.kept))
         self._checks = Program(products(Op.MEASURE, code.checks), self.kept)
-        logicals = memory.observables
-        if paired:  # logical X and Z each times the same on the reference, which commute
-            x, z = (qc.BinaryMatrix(np.eye(2 * code.k, code.k, lag)) for lag in (0, -code.k))
-            logicals = qc.Paulis(
-                qc.BinaryMatrix.hstack([logicals.x, x]), qc.BinaryMatrix.hstack([logicals.z, z])
-            )
+        logicals = bell_operators(memory) if paired else memory.observables
         self._logicals = Program(products(Op.MEASURE, logicals), self.kept)
 
     def encode(self, amplitudes: States | None = None) -> tuple[States, Bits]:

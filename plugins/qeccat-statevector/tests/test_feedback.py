@@ -125,6 +125,7 @@ def test_the_job_keeps_every_key_of_its_first_format(tmp_path):
         ({"state": [1, 0, 0]}, "2 finite amplitudes"),
         ({"state": [0, 0]}, "not all zero"),
         ({"runs": 99_999}, "GiB"),
+        ({"runs": 99_999, "simulator": "state-vector"}, "GiB"),
     ],
 )
 def test_the_job_refuses_before_it_runs(settings, words, tmp_path):

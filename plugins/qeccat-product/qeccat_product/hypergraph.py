@@ -8,6 +8,7 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_classical import ClassicalCode, ClassicalFamily, RandomLdpc
 from qeccat_product.blocks import Factor, block_product, require_product_size
+from qeccat_product.expansion import ExpansionFacts, require_expansion
 
 _TAILORED = "put a Hadamard on the second block of qubits, so that phase flips see the classical factors"
 
@@ -58,7 +59,8 @@ class Expander:
     """A quantum expander code (Leverrier, Tillich and Zemor, arXiv:1504.00822).
 
     The hypergraph product of a random biregular graph's code with itself. The default degrees give
-    n = 25 bits^2 / 16 and k >= n / 25. A random graph expands with high probability; that is not checked.
+    n = 25 bits^2 / 16 and k >= n / 25. The expansion of a set of bits, or of checks, is its neighbours as a
+    share of its edges. `qeccat code` shows the least: exact for small sets, and a spectral bound beyond.
     """
 
     bits: int = qc.setting(help="the length of the classical code")
@@ -68,8 +70,17 @@ class Expander:
     seed: int = qc.setting(0, "picks the graph")
     candidates: int = qc.setting(1, "draw this many graphs and keep the one of highest distance")
     bias_tailored: bool = qc.setting(False, _TAILORED)
+    expansion: float | None = qc.setting(
+        None, "refuse a graph that is not proved to expand this much on both sides", above=0, maximum=1
+    )
+    expansion_size: int | None = qc.setting(
+        None, "the largest sets whose expansion is shown or required", minimum=1
+    )
 
     def __attrs_post_init__(self) -> None:
+        if self.expansion is not None and self.expansion_size is None:
+            reason = "it needs expansion_size, the largest sets that must expand this much"
+            raise qc.SettingError("expansion", self.expansion, reason)
         graph = self._graph()
         edges = graph.bits * graph.bit_degree
         size = edges // graph.check_degree, graph.bits, edges
@@ -79,4 +90,8 @@ class Expander:
         return RandomLdpc(**{key: getattr(self, key) for key in attrs.fields_dict(RandomLdpc)})
 
     def build(self) -> qc.StabilizerCode:
-        return hypergraph_product(self._graph().build(), bias_tailored=self.bias_tailored)
+        classical = self._graph().build()
+        if self.expansion and self.expansion_size:
+            require_expansion(classical.checks, self.expansion, self.expansion_size)
+        code = hypergraph_product(classical, bias_tailored=self.bias_tailored)
+        return attrs.evolve(code, facts=ExpansionFacts(classical.checks, self.expansion_size))

@@ -3,8 +3,10 @@
 import qeccat_core as qc
 from qeccat_bp.compiled import CompiledBP, Inference
 from qeccat_bp.decoder import BeliefPropagation
+from qeccat_bp.settings import BPSettings
+from qeccat_bp.state import Sparse, sparse
 
-__all__ = ["BeliefPropagation", "CompiledBP", "Inference"]
+__all__ = ["BPSettings", "BeliefPropagation", "CompiledBP", "Inference", "Sparse", "sparse"]
 
 
 @qc.hookimpl

@@ -7,13 +7,15 @@ processor rounds alike.
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
+
+from qeccat_bp.state import Table
 
 LANES = 16  # a vector fills one 64-byte cache line
 
@@ -21,7 +23,25 @@ _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 
 
-def zero_vectors(count: int) -> NDArray[np.float32]:
+# llvmlite and numba publish no types.
+Builder: TypeAlias = ir.IRBuilder
+Value: TypeAlias = ir.Value
+Emitter: TypeAlias = Callable[..., Value]
+Primitive: TypeAlias = Callable[..., Any]  # numba checks its calls against the signature above it
+
+
+class Vector(Protocol):
+    """`LANES` numbers. It exists only inside kernels."""
+
+    def __add__(self, other: "Vector") -> "Vector": ...
+    def __sub__(self, other: "Vector") -> "Vector": ...
+    def __mul__(self, other: "Vector") -> "Vector": ...
+    def __truediv__(self, other: "Vector") -> "Vector": ...
+    def __and__(self, other: "Vector") -> "Vector": ...
+    def __xor__(self, other: "Vector") -> "Vector": ...
+
+
+def zero_vectors(count: int) -> Table:
     """A (count, LANES) array of zeros whose rows start on cache lines."""
     padded = np.zeros((count + 1) * LANES, np.float32)
     start = -padded.ctypes.data % (4 * LANES) // 4
@@ -34,7 +54,7 @@ class _VectorType(types.Type):
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
+    def __init__(self, manager: object, numba_type: types.Type) -> None:
         super().__init__(manager, numba_type, _FLOATS)
 
 
@@ -42,13 +62,13 @@ _vector = _VectorType("qeccat_bp.lanes")
 _table = types.float32[:, ::1]
 
 
-def _operator(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
+def _operator(function: Callable[..., object], emit: Emitter) -> None:
     type_callable(function)(lambda context: lambda a, b: _vector if a == b == _vector else None)
     lower_builtin(function, _vector, _vector)(lambda context, builder, _, args: emit(builder, *args))
 
 
-def _bitwise(instruction: str) -> Callable[[Any, Any, Any], Any]:
-    def emit(builder: Any, a: Any, b: Any) -> Any:
+def _bitwise(instruction: str) -> Emitter:
+    def emit(builder: Builder, a: Value, b: Value) -> Value:
         bits = getattr(builder, instruction)(builder.bitcast(a, _INTEGERS), builder.bitcast(b, _INTEGERS))
         return builder.bitcast(bits, _FLOATS)
 
@@ -63,10 +83,10 @@ _operator(operator.and_, _bitwise("and_"))
 _operator(operator.xor, _bitwise("xor"))
 
 
-def _primitive(signature: Any) -> Callable[[Any], Any]:
+def _primitive(signature: Signature) -> Callable[[Emitter], Primitive]:
     """Turn `emit(builder, *arguments)` into a function that kernels can call."""
 
-    def decorate(emit: Any) -> Any:
+    def decorate(emit: Emitter) -> Primitive:
         typed = signature, lambda context, builder, _, args: emit(builder, *args)
         by_arity = (
             lambda context, a: typed,
@@ -78,64 +98,64 @@ def _primitive(signature: Any) -> Callable[[Any], Any]:
     return decorate
 
 
-def _address(builder: Any, table: Any, row: Any) -> Any:
+def _address(builder: Builder, table: Value, row: Value) -> Value:
     data = builder.extract_value(table, 4)  # numba's arrays: owner, parent, size, item size, data, ...
     return builder.gep(builder.bitcast(data, _FLOATS.as_pointer()), [row], source_etype=_FLOATS)
 
 
 @_primitive(_vector(_table, types.intp))
-def load(builder: Any, table: Any, row: Any) -> Any:
+def load(builder: Builder, table: Value, row: Value) -> Value:
     """One row of a (rows, LANES) array."""
     return builder.load(_address(builder, table, row), align=4, typ=_FLOATS)
 
 
 @_primitive(types.void(_table, types.intp, _vector))
-def store(builder: Any, table: Any, row: Any, vector: Any) -> None:
+def store(builder: Builder, table: Value, row: Value, vector: Value) -> None:
     """Overwrite one row of a (rows, LANES) array."""
     builder.store(vector, _address(builder, table, row), align=4)
 
 
 @_primitive(_vector(types.float32))
-def splat(builder: Any, number: Any) -> Any:
+def splat(builder: Builder, number: Value) -> Value:
     """The same number in every lane."""
     first = builder.insert_element(_FLOATS(None), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, _INTEGERS(None))
 
 
 @_primitive(_vector(_vector))
-def magnitude(builder: Any, vector: Any) -> Any:
+def magnitude(builder: Builder, vector: Value) -> Value:
     """The absolute values."""
     return _bitwise("and_")(builder, vector, _INTEGERS([0x7FFFFFFF] * LANES))
 
 
 @_primitive(_vector(_vector, _vector))
-def minimum(builder: Any, a: Any, b: Any) -> Any:
+def minimum(builder: Builder, a: Value, b: Value) -> Value:
     """The smaller number in each lane."""
     return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
 @_primitive(_vector(_vector, _vector))
-def maximum(builder: Any, a: Any, b: Any) -> Any:
+def maximum(builder: Builder, a: Value, b: Value) -> Value:
     """The larger number in each lane."""
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
 
 @_primitive(types.int64(_vector))
-def sign_bits(builder: Any, vector: Any) -> Any:
+def sign_bits(builder: Builder, vector: Value) -> Value:
     """An integer whose bit i is the sign bit of lane i."""
     negative = builder.icmp_signed("<", builder.bitcast(vector, _INTEGERS), _INTEGERS(None))
     return builder.zext(builder.bitcast(negative, ir.IntType(LANES)), ir.IntType(64))
 
 
 @_primitive(_vector(_vector))
-def power_of_two(builder: Any, exponent: Any) -> Any:
+def power_of_two(builder: Builder, exponent: Value) -> Value:
     """2**exponent, for whole exponents from -126 to 127."""
     biased = builder.add(builder.fptosi(exponent, _INTEGERS), _INTEGERS([127] * LANES))
     return builder.bitcast(builder.shl(biased, _INTEGERS([23] * LANES)), _FLOATS)
 
 
 @_primitive(_vector(_vector))
-def binary_exponent(builder: Any, vector: Any) -> Any:
+def binary_exponent(builder: Builder, vector: Value) -> Value:
     """floor(log2(x)), for positive normal numbers."""
     biased = builder.lshr(builder.bitcast(vector, _INTEGERS), _INTEGERS([23] * LANES))
     return builder.sitofp(builder.sub(biased, _INTEGERS([127] * LANES)), _FLOATS)

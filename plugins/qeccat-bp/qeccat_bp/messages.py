@@ -5,9 +5,9 @@ to faults are stored: what a fault tells a check is its belief minus what that c
 """
 
 import math
-from typing import Any
 
 from qeccat_bp.lanes import (
+    Vector,
     binary_exponent,
     load,
     magnitude,
@@ -17,6 +17,10 @@ from qeccat_bp.lanes import (
     splat,
     store,
 )
+from qeccat_bp.state import (
+    Layer,
+    Rule,
+)
 from qeccat_core.jit import inline, kernel
 
 _LOG_2 = math.log(2)
@@ -24,31 +28,14 @@ _SATURATED = 40.0  # the product of two smaller odds than exp(-40) would near th
 
 
 @inline
-def _listen(
-    indices: Any,
-    start: int,
-    stop: int,
-    beliefs: Any,
-    messages: Any,
-    keep: Any,
-    heard: Any,
-    signs: Any,
-    limit: Any,
-) -> Any:
-    """Put what each fault tells one check into `heard`; return the two least magnitudes, and the parity."""
-    least = second = limit
-    for edge in range(start, stop):
-        told = load(beliefs, indices[edge]) - (load(messages, edge) & keep)
-        store(heard, edge - start, told)
-        signs = signs ^ told
-        size = magnitude(told)
-        second = minimum(second, maximum(least, size))
-        least = minimum(least, size)
-    return least, second, signs & splat(-0.0)
+def _rank(told: Vector, least: Vector, second: Vector) -> tuple[Vector, Vector]:
+    """The two least magnitudes, with that of `told` among them."""
+    size = magnitude(told)
+    return minimum(least, size), minimum(second, maximum(least, size))
 
 
 @inline
-def _least_of_others(told: Any, second: Any, swap: Any) -> Any:
+def _least_of_others(told: Vector, second: Vector, swap: Vector) -> Vector:
     """The min-sum message, given `swap` = least ^ second ^ parity.
 
     Clamped to ±second, `told` has magnitude `least` or `second`. The XOR exchanges the two, and turns its
@@ -58,27 +45,20 @@ def _least_of_others(told: Any, second: Any, swap: Any) -> Any:
 
 
 @kernel
-def min_sum(
-    indptr: Any,
-    indices: Any,
-    syndromes: Any,
-    beliefs: Any,
-    updated: Any,
-    messages: Any,
-    keep: Any,
-    heard: Any,
-    scaling: float,
-    limit: float,
-    layered: bool,
-) -> None:
+def min_sum(layer: Layer, rule: Rule) -> None:
     """Renew every message. Flooding adds them to `updated`; the layered schedule changes `beliefs`."""
-    kept, scale = load(keep, 0), splat(scaling)
+    (indptr, indices), syndromes, beliefs, updated, messages, keep, heard = layer
+    kept, scale, limit, layered = load(keep, 0), splat(rule.scaling), splat(rule.limit), rule.layered
     for check in range(len(indptr) - 1):
         start, stop = indptr[check], indptr[check + 1]
-        least, second, parity = _listen(
-            indices, start, stop, beliefs, messages, kept, heard, load(syndromes, check), splat(limit)
-        )
-        swap = least ^ second ^ parity
+        least = second = limit
+        signs = load(syndromes, check)
+        for edge in range(start, stop):
+            told = load(beliefs, indices[edge]) - (load(messages, edge) & kept)
+            store(heard, edge - start, told)
+            signs = signs ^ told
+            least, second = _rank(told, least, second)
+        swap = least ^ second ^ (signs & splat(-0.0))
         for edge in range(start, stop):
             fault, told = indices[edge], load(heard, edge - start)
             message = _least_of_others(told, second, swap) * scale
@@ -90,7 +70,7 @@ def min_sum(
 
 
 @inline
-def _odds(size: Any) -> Any:
+def _odds(size: Vector) -> Vector:
     """exp(-size), from Taylor's series after taking out the nearest power of two."""
     x = splat(0.0) - minimum(size, splat(_SATURATED))
     rounder = splat(1.5 * 2.0**23)  # float32 numbers this large are whole
@@ -103,7 +83,7 @@ def _odds(size: Any) -> Any:
 
 
 @inline
-def _log(x: Any) -> Any:
+def _log(x: Vector) -> Vector:
     """log(x), from the series of 2 atanh((x - 1) / (x + 1)) after taking out the nearest power of two."""
     twos = binary_exponent(x * splat(math.sqrt(2)))
     near = power_of_two(twos)
@@ -115,43 +95,31 @@ def _log(x: Any) -> Any:
 
 
 @inline
-def _either(a: Any, b: Any) -> Any:
+def _either(a: Vector, b: Vector) -> Vector:
     """The odds that exactly one of two events happens. Unlike a product of tanh, it never cancels."""
     return (a + b) / (splat(1.0) + a * b)
 
 
 @kernel
-def product_sum(
-    indptr: Any,
-    indices: Any,
-    syndromes: Any,
-    beliefs: Any,
-    updated: Any,
-    messages: Any,
-    keep: Any,
-    heard: Any,
-    limit: float,
-    layered: bool,
-) -> None:
+def product_sum(layer: Layer, rule: Rule) -> None:
     """As `min_sum`, with the exact rule. `heard` has three rows for each fault of the widest check.
 
     Past `_SATURATED` a message grows as min-sum's does, which is right to within log(check weight).
     """
+    (indptr, indices), syndromes, beliefs, updated, messages, keep, heard = layer
+    kept, limit, layered = load(keep, 0), splat(rule.limit), rule.layered
     width = len(heard) // 3
     odds, before = heard[width:], heard[2 * width :]
     for check in range(len(indptr) - 1):
         start, stop = indptr[check], indptr[check + 1]
-        least, second, parity = _listen(
-            indices,
-            start,
-            stop,
-            beliefs,
-            messages,
-            load(keep, 0),
-            heard,
-            load(syndromes, check),
-            splat(limit),
-        )
+        least = second = limit
+        signs = load(syndromes, check)
+        for edge in range(start, stop):
+            told = load(beliefs, indices[edge]) - (load(messages, edge) & kept)
+            store(heard, edge - start, told)
+            signs = signs ^ told
+            least, second = _rank(told, least, second)
+        swap = least ^ second ^ (signs & splat(-0.0))
         running = splat(0.0)
         for slot in range(stop - start):
             store(odds, slot, _odds(magnitude(load(heard, slot))))
@@ -160,7 +128,7 @@ def product_sum(
         running = splat(0.0)
         for slot in range(stop - start - 1, -1, -1):
             fault, told = indices[start + slot], load(heard, slot)
-            rough = _least_of_others(told, second, least ^ second ^ parity)
+            rough = _least_of_others(told, second, swap)
             others = maximum(_either(load(before, slot), running), splat(math.exp(-_SATURATED)))
             # A sum, not a select: LLVM miscompiles a select around the copy of a sign on AVX-512.
             size = magnitude(_log(others)) + maximum(magnitude(rough) - splat(_SATURATED), splat(0.0))

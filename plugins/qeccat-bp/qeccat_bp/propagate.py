@@ -4,13 +4,26 @@ Sets of lanes are bit masks. A negative sign marks a fired detector. `chosen` ho
 in which it is more likely than not. After a pass's last iteration it is empty, and `beliefs` has the signs.
 """
 
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from qeccat_bp.lanes import LANES, load, sign_bits
+from qeccat_bp.state import (
+    Batch,
+    Graph,
+    LaneSets,
+    Rule,
+    Sparse,
+    Table,
+    Vectors,
+    Waiting,
+)
 from qeccat_bp.wavefront import iterate
+from qeccat_core.arrays import Floats32, Numbers
 from qeccat_core.jit import inline, kernel, popcount, trailing_zeros
+
+_NONE = cast(int, np.int64(0))  # a literal 0 would have numba compile each callee twice
 
 
 @inline
@@ -19,12 +32,14 @@ def _lowest(lanes: int) -> int:
 
 
 @kernel
-def _unconverged(graph: Any, syndromes: Any, beliefs: Any, chosen: Any, busy: Any, suspects: Any) -> int:
+def _unconverged(
+    matrix: Sparse, syndromes: Table, beliefs: Table, chosen: LaneSets, busy: int, suspects: Numbers
+) -> int:
     """The busy lanes whose hard decisions violate a check.
 
     One violated check settles a lane, so its search starts at `suspects[lane]`, where it last found one.
     """
-    indptr, indices = graph[:2]
+    indptr, indices = matrix
     checks = len(indptr) - 1
     violated = 0
     while busy & ~violated:
@@ -48,9 +63,9 @@ def _unconverged(graph: Any, syndromes: Any, beliefs: Any, chosen: Any, busy: An
 
 
 @kernel
-def _decide(beliefs: Any, chosen: Any, finished: Any, shot_in: Any, effects: Any, answers: Any) -> None:
+def _decide(beliefs: Table, chosen: LaneSets, finished: int, shot_in: Numbers, batch: Batch) -> None:
     """Add the effects of each finished lane's chosen faults to its shot's answer."""
-    starts, targets = effects
+    (starts, targets), answers = batch.effects, batch.answers
     for fault in range(len(beliefs)):
         lanes = (chosen[fault] if len(chosen) else sign_bits(load(beliefs, fault))) & finished
         while lanes:
@@ -60,7 +75,9 @@ def _decide(beliefs: Any, chosen: Any, finished: Any, shot_in: Any, effects: Any
 
 
 @kernel
-def _record(beliefs: Any, totals: Any, mean: bool, lanes: Any, ages: Any, posteriors: Any) -> None:
+def _record(
+    beliefs: Table, totals: Table, mean: bool, lanes: int, ages: Numbers, posteriors: Floats32
+) -> None:
     """Write the posteriors of `lanes` to the first rows of `posteriors`."""
     block = 128  # faults: what all lanes can share in the first-level cache
     for start in range(0, len(beliefs), block):
@@ -78,31 +95,20 @@ def _record(beliefs: Any, totals: Any, mean: bool, lanes: Any, ages: Any, poster
 
 @kernel
 def propagate(
-    graph: Any,
-    rule: Any,
-    vectors: Any,
-    decisions: Any,
-    detections: Any,
-    shots: Any,
-    effects: Any,
-    answers: Any,
-    iterations: Any,
-    posteriors: Any,
-    recorded: Any,
-    record_all: bool,
-) -> tuple[Any, Any]:
-    """Decode the rows `shots` of `detections`, until they run out or `posteriors` could overflow.
+    graph: Graph, rule: Rule, vectors: Vectors, batch: Batch, shots: Numbers, queue: Waiting, record_all: bool
+) -> tuple[int, int]:
+    """Decode the rows `shots` of `batch`, until they run out or `queue` could overflow.
 
-    Fills those rows of `answers`, and of `iterations` with the count that converged. If `posteriors` has
-    rows, a shot that does not converge goes there instead, and `recorded` names it; with `record_all` every
-    shot goes to both. Returns how many shots were taken, and how many recorded.
+    If `queue` has room, a shot that does not converge goes there and gets no answer; with `record_all` every
+    shot gets both. Returns how many shots were taken, and how many queued.
     """
-    _, layered, mean, _, _, max_iterations = rule
-    syndromes, first, second, totals, _, keep, _ = vectors
+    layered, mean, max_iterations = rule.layered, rule.mean, rule.max_iterations
+    syndromes, first, second, totals, _, keep, _, decisions = vectors
+    detections, iterations, (posteriors, recorded) = batch.syndromes, batch.iterations, queue
     room = len(posteriors) if len(posteriors) else len(shots)
     shot_in, ages, suspects = np.zeros(LANES, np.int64), np.zeros(LANES, np.int64), np.zeros(LANES, np.int64)
     keep_bits, swapped = keep.view(np.int32), False
-    taken = count = busy = worked = successes = np.int64(0)
+    taken = count = busy = worked = successes = _NONE
     while True:
         # Posteriors exist only at the end of a pass, and a lane that converges idles until then.
         depth = 1 if record_all else min(len(decisions), 1 + int(worked // (8 * successes + 8)))
@@ -121,14 +127,14 @@ def propagate(
         if not busy:
             return taken, count
 
-        iterate(graph, rule, vectors, swapped, decisions, depth)
+        iterate(graph, rule, vectors, swapped, depth)
         swapped ^= not layered and depth & 1 == 1
         beliefs = second if swapped else first
         for turn in range(depth):
             chosen = decisions[turn] if turn < depth - 1 else decisions[0, :0]
-            converged = busy & ~_unconverged(graph, syndromes, beliefs, chosen, busy, suspects)
+            converged = busy & ~_unconverged(graph.checks, syndromes, beliefs, chosen, busy, suspects)
             worked, successes = worked + LANES, successes + popcount(np.uint64(converged))
-            answered = waiting = np.int64(0)
+            answered = waiting = _NONE
             row = count
             for lane in range(LANES):
                 ages[lane] += 1
@@ -144,7 +150,7 @@ def propagate(
                     recorded[count] = shot_in[lane]
                     count += 1
             if answered:
-                _decide(beliefs, chosen, answered, shot_in, effects, answers)
+                _decide(beliefs, chosen, answered, shot_in, batch)
             if waiting:
                 _record(beliefs, totals, mean, waiting, ages, posteriors[row:])
             busy &= ~(answered | waiting)

@@ -1,16 +1,15 @@
 """Decoding each syndrome of a batch once. In small codes and at low noise, most shots repeat another."""
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_core.arrays import Bits, Numbers
 from qeccat_core.jit import kernel
 
 _SLOT_BITS = 12
 
 
 @kernel
-def find_repeats(syndromes: Any) -> tuple[Any, Any]:
+def find_repeats(syndromes: Bits) -> tuple[Numbers, Numbers]:
     """The shots to decode, and for every shot one of those with the same syndrome.
 
     Each slot of the hash table remembers only its latest syndrome, so a few repeats are decoded again.
@@ -37,7 +36,7 @@ def find_repeats(syndromes: Any) -> tuple[Any, Any]:
 
 
 @kernel
-def copy_repeats(originals: Any, answers: Any) -> None:
+def copy_repeats(originals: Numbers, answers: Bits) -> None:
     """Give each shot the answer of its original."""
     for shot, original in enumerate(originals):
         if original != shot:

@@ -5,13 +5,19 @@ word's least cost, is a tight bound. Pivots outside the solution may share a bit
 the bound only falls. So a large patch needs no more blocks for them than a small one.
 """
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_bp import Sparse
+from qeccat_core.arrays import Indices, Numbers, Unsigned, Words
 from qeccat_core.jit import inline, kernel
 from qeccat_osd.elimination import ONE, SOURCE, TARGET
 from qeccat_osd.intrinsics import WORDS, load, store, weigh, xor
+from qeccat_osd.state import (
+    Patch,
+    Prices,
+    signed,
+    unsigned,
+)
 
 _BITS = 64 * WORDS
 _SHARED_BITS = 4 * _BITS
@@ -20,7 +26,7 @@ _GRADES, _GRADE = 256, 2**17  # a grade is an eighth of a unit of log-odds
 
 
 @kernel
-def new_table(num_rows: int) -> Any:
+def new_table(num_rows: int) -> Words:
     """Room for a block for each row, and a blank one that pads the faults. Blocks start on cache lines."""
     memory = np.empty(WORDS * (num_rows + 2), np.uint64)
     table = memory[-(np.int64(memory.ctypes.data) // 8) % WORDS :][: WORDS * (num_rows + 1)]
@@ -29,14 +35,14 @@ def new_table(num_rows: int) -> Any:
 
 
 @inline
-def _shelf(cost: int) -> Any:
+def _shelf(cost: int) -> int:
     """The solution's pivots come first, then the others, each from the heaviest down; last, no cost."""
     grade = min(abs(cost) // _GRADE, _GRADES - 1)
-    return np.uint64(2 * _GRADES if cost == 0 else _GRADES * (cost > 0) + _GRADES - 1 - grade)
+    return unsigned(2 * _GRADES if cost == 0 else _GRADES * (cost > 0) + _GRADES - 1 - grade)
 
 
 @kernel
-def _arrange(rows: Any, costs: Any) -> tuple[Any, Any, Any, int]:
+def _arrange(rows: Unsigned, costs: Numbers) -> tuple[Unsigned, Indices, Numbers, int]:
     """Those of `rows` that have a cost, and their bits, by word; the least cost in each word; and the number
     of words, at the front, that hold the solution's pivots.
     """
@@ -45,8 +51,8 @@ def _arrange(rows: Any, costs: Any) -> tuple[Any, Any, Any, int]:
         shelves[_shelf(costs[row]) + ONE] += 1
     for shelf in range(1, len(shelves)):
         shelves[shelf] += shelves[shelf - 1]
-    gains: Any = np.int64(shelves[_GRADES])
-    pivots: Any = np.int64(shelves[2 * _GRADES])
+    gains = signed(shelves[_GRADES])
+    pivots = signed(shelves[2 * _GRADES])
     for row in rows:
         shelf = _shelf(costs[row])
         ordered[shelves[shelf]] = row
@@ -65,7 +71,7 @@ def _arrange(rows: Any, costs: Any) -> tuple[Any, Any, Any, int]:
 
 
 @kernel
-def _invert(patch: Any, owners: Any, bits: Any, block: int, table: Any) -> None:
+def _invert(patch: Patch, owners: Unsigned, bits: Indices, block: int, table: Words) -> None:
     """For each row of the patch, add up those `bits` of the pivots it calls for that lie in this block."""
     rows, additions = patch
     nothing = load(table, len(table) // WORDS - 1)
@@ -81,8 +87,8 @@ def _invert(patch: Any, owners: Any, bits: Any, block: int, table: Any) -> None:
 
 @kernel
 def shortlist(
-    padded: Any, patch: Any, weights: Any, costs: Any, spares: Any, bar: Any, table: Any
-) -> tuple[Any, Any]:
+    padded: Sparse, patch: Patch, prices: Prices, spares: Unsigned, bar: int, table: Words
+) -> tuple[Unsigned, Numbers]:
     """Those of `spares`, which it overwrites, whose cycle could change the weight by less than `bar`; and
     for each, the least that the change could be.
 
@@ -90,22 +96,22 @@ def shortlist(
     """
     if len(spares) <= 64:  # one replay prices them all
         return spares, np.full(len(spares), -(1 << 62))
-    starts, detectors = padded
-    owners, bits, least, gain_words = _arrange(patch[0], costs)
+    (starts, detectors), (weights, costs) = padded, prices
+    owners, bits, least, gain_words = _arrange(patch.rows, costs)
     count = np.uint64(len(spares))
     bounds = np.empty(count, np.int64)
     for index in range(count):
         bounds[index] = weights[spares[index]]
     for block in range(len(least) // WORDS):
         _invert(patch, owners, bits, block, table)
-        prices, nothing = load(least.view(np.uint64), block), load(table, len(costs))
+        rates, nothing = load(least.view(np.uint64), block), load(table, len(costs))
         gains_ahead = WORDS * (block + 1) < gain_words
         cutoff, kept = 1 << 62 if gains_ahead else bar, np.uint64(0)
         for index in range(count):
             fault, cycle = spares[index], nothing
             for entry in range(starts[fault], starts[fault + ONE]):
                 cycle = xor(cycle, load(table, detectors[entry]))
-            bound = bounds[index] + weigh(cycle, prices)
+            bound = bounds[index] + weigh(cycle, rates)
             spares[kept], bounds[kept] = fault, bound
             kept += np.uint64(bound < cutoff)
         count = kept

@@ -3,25 +3,30 @@
 A long memory experiment goes wrong in many places at once, and the combination sweep mends only one or two.
 """
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_bp import Sparse
+from qeccat_core.arrays import Numbers, Unsigned, Words
 from qeccat_core.jit import kernel
 from qeccat_osd.elimination import ONE
 from qeccat_osd.patches import patch
 from qeccat_osd.ranking import rank_faults
+from qeccat_osd.state import (
+    Chart,
+    Prices,
+)
 from qeccat_osd.sweep import add_to_each, price
 
 
 @kernel
 def descend(
-    columns: Any, charted: Any, weights: Any, costs: Any, spares: Any, first_changes: Any, scratch: Any
-) -> Any:
-    """Those of `spares`, which all help the first solution, that the descent flips. It changes `costs`.
+    columns: Sparse, charted: Chart, prices: Prices, spares: Unsigned, first_changes: Numbers, scratch: Words
+) -> Unsigned:
+    """Those of `spares`, which all help the first solution, that the descent flips. It changes `prices`.
 
     They are taken 64 at a time, the most helpful first.
     """
+    costs = prices.costs
     keys, queue = np.empty(len(spares), np.float32), np.empty(len(spares), np.uint32)
     for index, change in enumerate(first_changes):
         keys[index] = change
@@ -34,9 +39,9 @@ def descend(
     for first in range(0, len(queue), 64):
         group = queue[first : first + 64]
         part = patch(columns, charted, group)
-        price(columns, part, weights, costs, group, words, changes)
+        price(columns, part, prices, group, words, changes)
         size = 0
-        for row in part[0]:
+        for row in part.rows:
             touched[size] = row
             size += words[row] != 0
         flipped = np.uint64(0)

@@ -5,26 +5,31 @@ as an LU factorisation of the basis. Replaying them on a syndrome leaves, in eac
 pivot's fault is needed to explain it; one replay serves as many syndromes as a word has bits.
 """
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_bp import Sparse
+from qeccat_core.arrays import Unsigned, Words
 from qeccat_core.jit import inline, kernel, trailing_zeros
 from qeccat_osd.intrinsics import prefetch
+from qeccat_osd.state import (
+    Additions,
+    Basis,
+    Model,
+)
 
 ONE = np.uint64(1)
 SOURCE, TARGET = 0, 1
 
 
 @kernel
-def replay(additions: Any, words: Any) -> None:
+def replay(additions: Additions, words: Words) -> None:
     """Apply the row additions to `words`, one for each detector."""
     for index in range(len(additions)):
         words[additions[index, TARGET]] ^= words[additions[index, SOURCE]]
 
 
 @inline
-def _toggle(pending: Any, occupied: Any, shift: Any, place: Any) -> Any:
+def _toggle(pending: Words, occupied: Words, shift: np.uint64, place: np.uint64) -> np.uint64:
     """Flip a bit of `pending`. `occupied` has a bit for each of its words that may be nonzero.
 
     Returns the bit of the place's region. There are under 64 regions, of 2**`shift` words of `occupied`.
@@ -36,7 +41,7 @@ def _toggle(pending: Any, occupied: Any, shift: Any, place: Any) -> Any:
 
 
 @kernel
-def _fingerprint(labels: Any, pivot_rows: Any, lower: Any, prints: Any) -> None:
+def _fingerprint(labels: Words, pivot_rows: Unsigned, lower: Additions, prints: Words) -> None:
     """Give each detector the XOR of the random `labels` of the pivot-free rows that it reduces to.
 
     The prints of a syndrome's detectors then cancel if it is in the span of the pivots. Otherwise they
@@ -51,7 +56,7 @@ def _fingerprint(labels: Any, pivot_rows: Any, lower: Any, prints: Any) -> None:
 
 
 @inline
-def residue(padded: Any, prints: Any, fault: int) -> Any:
+def residue(padded: Sparse, prints: Words, fault: int) -> np.uint64:
     """The XOR of the prints of a fault's detectors."""
     starts, detectors = padded
     total = np.uint64(0)
@@ -61,23 +66,14 @@ def residue(padded: Any, prints: Any, fault: int) -> Any:
 
 
 @kernel
-def eliminate(
-    padded: Any,
-    order: Any,
-    labels: Any,
-    rank: int,
-    fired: Any,
-    additions: Any,
-    pivots: Any,
-    prints: Any,
-) -> int:
-    """Take the independent faults in `order` as pivots: `pivots[row]` is the fault of that row, or -1.
+def eliminate(model: Model, order: Unsigned, fired: Unsigned, basis: Basis) -> int:
+    """Fill `basis` with the independent faults in `order`.
 
-    `padded` holds the detectors of each fault, and may fill them up with one past the last detector.
-    Stops at `rank` pivots, or soon after the detectors `fired`, unless there are none, are in the span.
-    Leaves the `prints` of that span, and returns the number of `additions`, or -1 if they do not fit.
+    Stops at the model's rank, or soon after the detectors `fired`, unless there are none, are in the span.
+    Returns the number of additions, or -1 if they do not fit.
     """
-    starts, detectors = padded
+    padded, labels, rank = model.padded, model.labels, model.rank
+    (starts, detectors), (additions, pivots, prints) = padded, basis
     rows = len(labels)
     pivots[:] = -1
     # A column under reduction is a set of places: first the pivots by age, then the pivot-free rows.
@@ -162,11 +158,12 @@ def eliminate(
     return lower + len(additions) - upper
 
 
-def matrix_rank(padded: Any, labels: Any) -> int:
+def matrix_rank(padded: Sparse, labels: Words) -> int:
     """The rank of the check matrix."""
-    rows, order = len(labels), np.arange(len(padded[0]) - 1, dtype=np.uint32)
+    rows, order = len(labels), np.arange(len(padded.starts) - 1, dtype=np.uint32)
+    model = Model(padded, padded, np.zeros(0, np.int64), labels, rows)
     pivots, prints = np.empty(rows, np.int32), np.empty(rows + 1, np.uint64)
     room = np.empty((8 * rows + 8, 2), np.uint32)
-    while eliminate(padded, order, labels, rows, order[:0], room, pivots, prints) < 0:
+    while eliminate(model, order, order[:0], Basis(room, pivots, prints)) < 0:
         room = np.empty((2 * len(room), 2), np.uint32)
     return int(np.count_nonzero(pivots >= 0))

@@ -4,14 +4,15 @@ Runs of BP+OSD that differ a little go wrong in different places. Two solutions 
 that share no detector, and each group can be taken from the lighter one (Jones, arXiv:2408.12135).
 """
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
-from qeccat_bp import BeliefPropagation, CompiledBP, Inference
+from qeccat_bp import BPSettings, CompiledBP, Inference
+from qeccat_core.arrays import Bits, Floats, Numbers
 from qeccat_core.jit import inline, kernel
+from qeccat_osd.state import (
+    Model,
+)
 
 _JITTER = 0.1
 
@@ -19,9 +20,7 @@ _JITTER = 0.1
 class Member:
     """Belief propagation with the checks shuffled and each weight changed by up to `_JITTER` of itself."""
 
-    def __init__(
-        self, faults: qc.FaultModel, weights: NDArray[np.float64], settings: BeliefPropagation, seed: int
-    ) -> None:
+    def __init__(self, faults: qc.FaultModel, weights: Floats, settings: BPSettings, seed: int) -> None:
         stream = np.random.PCG64(seed)  # numpy keeps the raw stream the same in every version
         self._shuffle = np.argsort(stream.random_raw(faults.num_detectors))
         odds = np.exp(-weights * (1 + _JITTER * (stream.random_raw(faults.num_faults) / 2**63 - 1)))
@@ -30,12 +29,12 @@ class Member:
         )
         self._decoder = CompiledBP(perturbed, settings)
 
-    def infer(self, syndromes: NDArray[np.uint8]) -> Inference:
+    def infer(self, syndromes: Bits) -> Inference:
         return self._decoder.infer(syndromes.take(self._shuffle, axis=1))
 
 
 @inline
-def _root(parents: Any, node: int) -> int:
+def _root(parents: Numbers, node: int) -> int:
     while parents[node] != node:
         parents[node] = parents[parents[node]]
         node = parents[node]
@@ -43,9 +42,9 @@ def _root(parents: Any, node: int) -> int:
 
 
 @kernel
-def merge(columns: Any, weights: Any, num_detectors: int, best: Any, other: Any) -> None:
+def merge(model: Model, best: Bits, other: Bits) -> None:
     """In each row of `best`, adopt every connected group of differences from `other` that is lighter."""
-    starts, detectors = columns
+    (starts, detectors), weights, num_detectors = model.columns, model.weights, len(model.labels)
     differing, parents = np.empty(len(weights), np.int64), np.empty(len(weights), np.int64)
     changes, first_at = np.empty(len(weights), np.int64), np.empty(num_detectors, np.int64)
     for shot in range(len(best)):

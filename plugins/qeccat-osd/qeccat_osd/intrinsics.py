@@ -1,14 +1,23 @@
 """What numba lacks: blocks of `WORDS` 64-bit words in vector registers, and a prefetch."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TypeAlias
 
 from llvmlite import ir
 from numba import types
+from numba.core.base import BaseContext
+from numba.core.typing import Signature
 from numba.extending import intrinsic, models, register_model
 
 WORDS = 8  # a block fills one cache line
 
 _VECTOR = ir.VectorType(ir.IntType(64), WORDS)
+
+# llvmlite and numba publish no types.
+Builder: TypeAlias = ir.IRBuilder
+Value: TypeAlias = ir.Value
+Type: TypeAlias = types.Type
+Typed: TypeAlias = tuple[Signature, Callable[..., Value]]  # what an intrinsic takes, and what emits its code
 
 
 class _BlockType(types.Type):
@@ -17,7 +26,7 @@ class _BlockType(types.Type):
 
 @register_model(_BlockType)
 class _BlockModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
+    def __init__(self, manager: object, numba_type: Type) -> None:
         super().__init__(manager, numba_type, _VECTOR)
 
 
@@ -25,43 +34,43 @@ _block = _BlockType("qeccat_osd.block")
 _table = types.uint64[::1]
 
 
-def _address(builder: Any, table: Any, index: Any) -> Any:
+def _address(builder: Builder, table: Value, index: Value) -> Value:
     data = builder.extract_value(table, 4)  # numba's arrays: owner, parent, size, item size, data, ...
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [index], source_etype=_VECTOR)
 
 
 @intrinsic
-def load(context: Any, table: Any, index: Any) -> Any:
+def load(context: object, table: Type, index: Type) -> Typed:
     """Block `index` of a flat uint64 array."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def emit(context: BaseContext, builder: Builder, signature: Signature, args: list[Value]) -> Value:
         return builder.load(_address(builder, *args), align=8, typ=_VECTOR)
 
     return _block(_table, types.intp), emit
 
 
 @intrinsic
-def store(context: Any, table: Any, index: Any, block: Any) -> Any:
+def store(context: object, table: Type, index: Type, block: Type) -> Typed:
     """Overwrite block `index` of a flat uint64 array."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def emit(context: BaseContext, builder: Builder, signature: Signature, args: list[Value]) -> None:
         builder.store(args[2], _address(builder, *args[:2]), align=8)
 
     return types.void(_table, types.intp, _block), emit
 
 
 @intrinsic
-def xor(context: Any, a: Any, b: Any) -> Any:
+def xor(context: object, a: Type, b: Type) -> Typed:
     """The sum of two blocks over GF(2)."""
     return _block(_block, _block), lambda context, builder, signature, args: builder.xor(*args)
 
 
 @intrinsic
-def weigh(context: Any, bits: Any, prices: Any) -> Any:
+def weigh(context: object, bits: Type, prices: Type) -> Typed:
     """The sum over words of the number of set bits times the price, a signed 32-bit number."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        def call(name: str, result: Any, vector: Any) -> Any:
+    def emit(context: BaseContext, builder: Builder, signature: Signature, args: list[Value]) -> Value:
+        def call(name: str, result: ir.Type, vector: Value) -> Value:
             kind = ir.FunctionType(result, [_VECTOR])
             return builder.call(builder.module.declare_intrinsic(f"{name}.v{WORDS}i64", (), kind), [vector])
 
@@ -73,10 +82,10 @@ def weigh(context: Any, bits: Any, prices: Any) -> Any:
 
 
 @intrinsic
-def prefetch(context: Any, array: Any, index: Any) -> Any:
+def prefetch(context: object, array: Type, index: Type) -> Typed:
     """Ask for the cache line of `array[index]`, without waiting for it."""
 
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+    def emit(context: BaseContext, builder: Builder, signature: Signature, args: list[Value]) -> None:
         item = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
         address, number = builder.bitcast(item, ir.IntType(8).as_pointer()), ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])

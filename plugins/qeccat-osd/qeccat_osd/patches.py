@@ -4,12 +4,17 @@ In a large model a cycle stays near its fault, so nearly every row addition move
 and the additions that do not. Working patch by patch keeps the search's cost in step with the model's size.
 """
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_bp import Sparse
+from qeccat_core.arrays import Unsigned, Words
 from qeccat_core.jit import inline, kernel, trailing_zeros
 from qeccat_osd.elimination import ONE, SOURCE, TARGET
+from qeccat_osd.state import (
+    Additions,
+    Chart,
+    Patch,
+)
 
 SMALL = 16384  # rows: up to here, finding a patch costs more than it saves
 
@@ -17,20 +22,21 @@ _END = np.uint32(2**32 - 1)
 
 
 @kernel
-def chart(additions: Any, num_rows: int) -> Any:
-    """What `patch` works on: for each row, a linked list of the additions that read it; and room."""
+def chart(additions: Additions, num_rows: int) -> Chart:
+    """What `patch` works on."""
     rows, size = (num_rows, len(additions)) if num_rows > SMALL else (0, 0)
     first, following = np.full(rows, _END), np.empty(size, np.uint32)
     for index in range(size - 1, -1, -1):
         source = additions[np.uint64(index), SOURCE]
         following[np.uint64(index)], first[source] = first[source], index
-    blank = np.zeros(rows, np.uint64), np.zeros(rows, np.uint8), np.zeros(size // 64 + 1, np.uint64)
-    room = np.empty(rows + 1, np.uint32), np.empty((size, 2), np.uint32)
-    return (np.arange(num_rows, dtype=np.uint32), additions), first, following, blank, room
+    words, seen = np.zeros(rows, np.uint64), np.zeros(rows, np.uint8)
+    whole = Patch(np.arange(num_rows, dtype=np.uint32), additions)
+    room = Patch(np.empty(rows + 1, np.uint32), np.empty((size, 2), np.uint32))
+    return Chart(whole, first, following, words, seen, np.zeros(size // 64 + 1, np.uint64), room)
 
 
 @inline
-def _scrambled(number: Any) -> Any:
+def _scrambled(number: int) -> np.uint64:
     """The mixing function of SplitMix64 (Steele, Lea and Flood, 2014)."""
     word = (np.uint64(number) + ONE) * np.uint64(0x9E3779B97F4A7C15)
     word = (word ^ word >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
@@ -39,7 +45,7 @@ def _scrambled(number: Any) -> Any:
 
 
 @inline
-def _queue(pending: Any, following: Any, index: Any, earliest: Any) -> None:
+def _queue(pending: Words, following: Unsigned, index: np.uint32, earliest: np.uint64) -> None:
     """Set the bits of the additions in the list that starts at `index`, from `earliest` on."""
     while index != _END:
         pending[index >> np.uint64(6)] |= np.uint64(index >= earliest) << (index & np.uint64(63))
@@ -47,14 +53,14 @@ def _queue(pending: Any, following: Any, index: Any, earliest: Any) -> None:
 
 
 @kernel
-def patch(columns: Any, charted: Any, faults: Any) -> tuple[Any, Any]:
+def patch(columns: Sparse, charted: Chart, faults: Unsigned) -> Patch:
     """Rows and additions that suffice to find the cycle of each of `faults`. The next call overwrites them.
 
     Each fault carries a random word, so a sum of them is zero by chance with probability 2**-64.
     """
     starts, detectors = columns
-    whole, first, following, (words, seen, pending), (rows, used) = charted
-    additions = whole[1]
+    whole, first, following, words, seen, pending, (rows, used) = charted
+    additions = whole.additions
     if not len(first):
         return whole
     count = size = np.uint64(0)
@@ -82,4 +88,4 @@ def patch(columns: Any, charted: Any, faults: Any) -> tuple[Any, Any]:
                 _queue(pending, following, first[target], index)
     for row in rows[:count]:
         words[row] = seen[row] = 0
-    return rows[:count], used[:size]
+    return Patch(rows[:count], used[:size])

@@ -1,14 +1,13 @@
 """Sorting faults by posterior, from the most to the least likely to have happened."""
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_core.arrays import Floats32, Unsigned, Words
 from qeccat_core.jit import kernel
 
 
 @kernel
-def _cutoff(keys: Any, wanted: int) -> int:
+def _cutoff(keys: Unsigned, wanted: int) -> int:
     """A key that at least `wanted` keys do not exceed, and not many more: bisection on its leading bits."""
     cutoff = (1 << 32) - 1
     for bit in range(31, 18, -1):
@@ -21,7 +20,7 @@ def _cutoff(keys: Any, wanted: int) -> int:
 
 
 @kernel
-def rank_faults(posteriors: Any, wanted: int, order: Any, scratch: Any) -> int:
+def rank_faults(posteriors: Floats32, wanted: int, order: Unsigned, scratch: Words) -> int:
     """Put at least the `wanted` most likely faults in `order`, ties by number, and return how many.
 
     `scratch` is uint64, (2, faults), for a radix sort of words that hold a key above a fault's number.

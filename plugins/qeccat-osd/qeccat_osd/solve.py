@@ -1,15 +1,24 @@
 """Ordered-statistics decoding of a batch of shots: sort, eliminate, solve, search."""
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_bp import Sparse
+from qeccat_core.arrays import Bits, Floats32, Indices, Unsigned, Words
 from qeccat_core.jit import kernel
 from qeccat_osd.descent import descend
 from qeccat_osd.elimination import eliminate, replay, residue
 from qeccat_osd.patches import chart
 from qeccat_osd.ranking import rank_faults
 from qeccat_osd.singles import best_single, helpful
+from qeccat_osd.state import (
+    Basis,
+    Model,
+    Prices,
+    Search,
+    Shots,
+    Work,
+    signed,
+)
 from qeccat_osd.sweep import best_pair, exhaustive_search
 
 SEARCHES = "none", "combination-sweep", "exhaustive", "descent"
@@ -17,9 +26,9 @@ _NONE, _SWEEP, _EXHAUSTIVE, _DESCENT = range(4)
 
 
 @kernel
-def _explain(columns: Any, additions: Any, pivots: Any, syndrome: Any, flipped: Any, chosen: Any) -> bool:
+def _explain(columns: Sparse, basis: Basis, syndrome: Bits, flipped: Unsigned, chosen: Words) -> bool:
     """Mark in `chosen` the pivots that explain `syndrome` along with the spares `flipped`, if any do."""
-    starts, detectors = columns
+    (starts, detectors), (additions, pivots, _) = columns, basis
     for row in range(len(syndrome)):
         chosen[row] = syndrome[row]
     for fault in flipped:
@@ -33,8 +42,9 @@ def _explain(columns: Any, additions: Any, pivots: Any, syndrome: Any, flipped: 
 
 
 @kernel
-def _survey(pivots: Any, chosen: Any, weights: Any, costs: Any, row_of: Any) -> None:
+def _survey(pivots: Indices, chosen: Words, prices: Prices, row_of: Indices) -> None:
     """Note what flipping each row's pivot adds to the weight, and each fault's row, or -1 if it is spare."""
+    weights, costs = prices
     row_of[:] = -1
     for row, fault in enumerate(pivots):
         costs[row] = 0
@@ -43,7 +53,7 @@ def _survey(pivots: Any, chosen: Any, weights: Any, costs: Any, row_of: Any) -> 
 
 
 @kernel
-def _likeliest_spares(order: Any, row_of: Any, wanted: int) -> Any:
+def _likeliest_spares(order: Unsigned, row_of: Indices, wanted: int) -> Unsigned:
     """The first `wanted` spare faults of `order`, which it overwrites."""
     count = 0
     for fault in order:
@@ -55,7 +65,9 @@ def _likeliest_spares(order: Any, row_of: Any, wanted: int) -> Any:
 
 
 @kernel
-def _spanned_spares(padded: Any, prints: Any, row_of: Any, whole_basis: bool, spares: Any) -> Any:
+def _spanned_spares(
+    padded: Sparse, prints: Words, row_of: Indices, whole_basis: bool, spares: Unsigned
+) -> Unsigned:
     """The spare faults that the pivots explain, by number."""
     count = np.uint64(0)
     for fault in range(len(row_of)):
@@ -65,63 +77,75 @@ def _spanned_spares(padded: Any, prints: Any, row_of: Any, whole_basis: bool, sp
 
 
 @kernel
-def solve(
-    model: Any, search: int, osd_order: int, syndromes: Any, shots: Any, posteriors: Any, corrections: Any
-) -> int:
-    """Set the faults of each of `shots` in `corrections`. Returns a shot that nothing explains, or -1."""
-    columns, padded, weights, labels, rank = model
-    faults, rows = len(weights), len(labels)
-    order, spares, row_of = (
-        np.empty(faults, np.uint32),
-        np.empty(faults, np.uint32),
-        np.empty(faults, np.int32),
-    )
-    pivots, chosen, costs = np.empty(rows, np.int32), np.empty(rows, np.uint64), np.empty(rows, np.int64)
-    fired, prints = np.empty(rows + 1, np.uint32), np.empty(rows + 1, np.uint64)
-    scratch, room = np.empty((2, faults), np.uint64), np.empty((8 * rows + 8, 2), np.uint32)
-    whole_basis = search == _SWEEP or search == _EXHAUSTIVE
+def _search(model: Model, search: Search, basis: Basis, posteriors: Floats32, work: Work) -> Unsigned:
+    """The spare faults whose cycles improve most on the solution `work.chosen`."""
+    whole_basis, prices = search.kind != _DESCENT, Prices(model.weights, work.costs)
+    charted, flipped, bar = chart(basis.additions, len(basis.pivots)), work.order[:0], signed(0)
+    _survey(basis.pivots, work.chosen, prices, work.row_of)
+    if whole_basis:
+        flipped = _likeliest_spares(work.order, work.row_of, search.order)
+    if search.kind == _EXHAUSTIVE:
+        return exhaustive_search(model.columns, charted.whole, prices, flipped)
+    if search.kind == _SWEEP:
+        change, flipped = best_pair(model.columns, charted.whole, prices, flipped)
+        bar = signed(min(change + 1, 0))  # a single fault wins a tie with a pair
+    spanned = _spanned_spares(model.padded, basis.prints, work.row_of, whole_basis, work.spares)
+    singles, changes = helpful(model, charted, prices, spanned, bar, whole_basis)
+    if search.kind == _DESCENT:
+        return descend(model.columns, charted, prices, singles, changes, work.scratch)
+    return best_single(singles, changes, posteriors) if len(singles) else flipped
 
-    for index, shot in enumerate(shots):
-        syndrome, flipped, num_fired = syndromes[shot], order[:0], 0
-        for row in range(rows if search == _NONE else 0):  # order 0 can stop once these are explained
+
+def new_work(model: Model) -> Work:
+    """Room for `solve`, for one thread."""
+    faults, rows = len(model.weights), len(model.labels)
+    return Work(
+        order=np.empty(faults, np.uint32),
+        spares=np.empty(faults, np.uint32),
+        row_of=np.empty(faults, np.int32),
+        chosen=np.empty(rows, np.uint64),
+        costs=np.empty(rows, np.int64),
+        fired=np.empty(rows + 1, np.uint32),
+        scratch=np.empty((2, faults), np.uint64),
+    )
+
+
+@kernel
+def solve(model: Model, search: Search, shots: Shots, work: Work, corrections: Bits) -> int:
+    """Set the faults of each of `shots` in `corrections`. Returns a shot that nothing explains, or -1."""
+    faults, rows = len(model.weights), len(model.labels)
+    order, chosen, fired = work.order, work.chosen, work.fired
+    pivots, prints = np.empty(rows, np.int32), np.empty(rows + 1, np.uint64)
+    room = np.empty((8 * rows + 8, 2), np.uint32)
+
+    for index, shot in enumerate(shots.numbers):
+        syndrome, posteriors, flipped, num_fired = (
+            shots.syndromes[shot],
+            shots.posteriors[index],
+            order[:0],
+            0,
+        )
+        for row in range(rows if search.kind == _NONE else 0):  # order 0 can stop once these are explained
             fired[np.uint64(num_fired)] = row
             num_fired += syndrome[row]
         # The likeliest faults nearly always explain the syndrome, and span the cycles worth a descent.
-        wanted = faults if whole_basis else 2 * rank + 1
+        wanted = faults if search.kind == _SWEEP or search.kind == _EXHAUSTIVE else 2 * model.rank + 1
         while True:
-            ranked = rank_faults(posteriors[index], wanted, order, scratch)
-            size = eliminate(padded, order[:ranked], labels, rank, fired[:num_fired], room, pivots, prints)
+            ranked = rank_faults(posteriors, wanted, order, work.scratch)
+            size = eliminate(model, order[:ranked], fired[:num_fired], Basis(room, pivots, prints))
+            basis = Basis(room[:size], pivots, prints)
             if size < 0:
                 room = np.empty((2 * len(room), 2), np.uint32)
-            elif _explain(columns, room[:size], pivots, syndrome, flipped, chosen):
+            elif _explain(model.columns, basis, syndrome, flipped, chosen):
                 break
             elif ranked == faults:
                 return shot
             else:
                 wanted = 2 * ranked
 
-        if search != _NONE:
-            additions, bar = room[:size], np.int64(0)
-            charted = chart(additions, rows)
-            _survey(pivots, chosen, weights, costs, row_of)
-            if whole_basis:
-                flipped = _likeliest_spares(order, row_of, osd_order)
-            if search == _EXHAUSTIVE:
-                flipped = exhaustive_search(columns, charted[0], weights, costs, flipped)
-            else:
-                if search == _SWEEP:
-                    change, flipped = best_pair(columns, charted[0], weights, costs, flipped)
-                    bar = np.int64(min(change + 1, 0))  # a single fault wins a tie with a pair
-                spanned = _spanned_spares(padded, prints, row_of, whole_basis, spares)
-                singles, changes = helpful(
-                    columns, padded, charted, weights, costs, spanned, bar, whole_basis
-                )
-                if search == _DESCENT:
-                    flipped = descend(columns, charted, weights, costs, singles, changes, scratch)
-                elif len(singles):
-                    flipped = best_single(singles, changes, posteriors[index])
-            _explain(columns, additions, pivots, syndrome, flipped, chosen)
-
+        if search.kind != _NONE:
+            flipped = _search(model, search, basis, posteriors, work)
+            _explain(model.columns, basis, syndrome, flipped, chosen)
         for fault in flipped:
             corrections[index, fault] = 1
         for row in range(rows):

@@ -5,16 +5,20 @@ the syndrome. `costs[row]` is what flipping that row's pivot adds to the solutio
 pivot is in the solution. Weights are integers, so that ties are exact, and the likelier candidate wins.
 """
 
-from typing import Any
-
 import numpy as np
 
+from qeccat_bp import Sparse
+from qeccat_core.arrays import Numbers, Unsigned, Words
 from qeccat_core.jit import inline, kernel, trailing_zeros
 from qeccat_osd.elimination import ONE, replay
+from qeccat_osd.state import (
+    Patch,
+    Prices,
+)
 
 
 @kernel
-def cycles(columns: Any, patch: Any, faults: Any, words: Any) -> None:
+def cycles(columns: Sparse, patch: Patch, faults: Unsigned, words: Words) -> None:
     """Set bit i of `words[row]` if that row's pivot is in the cycle of `faults[i]`, for up to 64 faults."""
     starts, detectors = columns
     rows, additions = patch
@@ -27,7 +31,7 @@ def cycles(columns: Any, patch: Any, faults: Any, words: Any) -> None:
 
 
 @inline
-def add_to_each(totals: Any, offset: int, word: Any, amount: int) -> None:
+def add_to_each(totals: Numbers, offset: int, word: np.uint64, amount: int) -> None:
     """Add `amount` to `totals[offset + i]` for each set bit i of `word`."""
     while word:
         totals[offset + trailing_zeros(word)] += amount
@@ -35,9 +39,9 @@ def add_to_each(totals: Any, offset: int, word: Any, amount: int) -> None:
 
 
 @kernel
-def best_pair(columns: Any, whole: Any, weights: Any, costs: Any, spares: Any) -> tuple[int, Any]:
+def best_pair(columns: Sparse, whole: Patch, prices: Prices, spares: Unsigned) -> tuple[int, Unsigned]:
     """The least change in weight from flipping two cycles of `spares`, and those two; or 0 and none."""
-    count = len(spares)
+    (weights, costs), count = prices, len(spares)
     words = np.empty(((count + 63) // 64, len(costs)), np.uint64)
     for group in range(len(words)):
         cycles(columns, whole, spares[64 * group : 64 * group + 64], words[group])
@@ -70,12 +74,13 @@ def best_pair(columns: Any, whole: Any, weights: Any, costs: Any, spares: Any) -
 
 
 @kernel
-def exhaustive_search(columns: Any, whole: Any, weights: Any, costs: Any, spares: Any) -> Any:
+def exhaustive_search(columns: Sparse, whole: Patch, prices: Prices, spares: Unsigned) -> Unsigned:
     """The subset of `spares` whose cycles together leave the least weight.
 
     A row flips when the subset meets its word an odd number of times, so the Walsh-Hadamard transform of
     the costs, filed by word, prices every subset at once: it is the total cost less twice the change.
     """
+    weights, costs = prices
     words = np.empty(len(costs), np.uint64)
     cycles(columns, whole, spares, words)
     spectrum = np.zeros(1 << len(spares), np.int64)
@@ -100,10 +105,13 @@ def exhaustive_search(columns: Any, whole: Any, weights: Any, costs: Any, spares
 
 
 @kernel
-def price(columns: Any, patch: Any, weights: Any, costs: Any, spares: Any, words: Any, changes: Any) -> None:
+def price(
+    columns: Sparse, patch: Patch, prices: Prices, spares: Unsigned, words: Words, changes: Numbers
+) -> None:
     """Find the `cycles` of up to 64 spares, and the `changes` in weight from flipping each alone."""
+    weights, costs = prices
     cycles(columns, patch, spares, words)
     for bit, fault in enumerate(spares):
         changes[bit] = weights[fault]
-    for row in patch[0]:
+    for row in patch.rows:
         add_to_each(changes, 0, words[row], costs[row])

@@ -1,0 +1,43 @@
+"""The settings of belief propagation."""
+
+import attrs
+
+import qeccat_core as qc
+
+
+@attrs.frozen(kw_only=True)
+class BPSettings:
+    """The keys that `bp` and the decoders built on it share."""
+
+    method: str = qc.setting("min-sum", "the rule at each check", choices=("min-sum", "product-sum"))
+    scaling: float = qc.setting(
+        0.625, "the factor on every min-sum message; product-sum ignores it", above=0, maximum=1
+    )
+    max_iterations: int = qc.setting(100, "the most iterations on one shot", minimum=1, maximum=1_000_000)
+    schedule: str | None = qc.setting(
+        None,
+        "all checks at once (flooding, the default), or one after another, which needs far fewer iterations",
+        choices=("flooding", "layered"),
+        was="flooding",
+    )
+    posteriors: str = qc.setting(
+        "last",
+        "those of the last iteration, or the mean over iterations, which ranks faults better for OSD",
+        choices=("last", "mean"),
+    )
+    single_faults: bool | None = qc.setting(
+        None,
+        "where one fault explains a shot, take it, unless the decoder finds an answer over twice as likely; "
+        "on unless schedule is given",
+        was=False,
+    )
+
+    def __attrs_post_init__(self) -> None:
+        # Every stored table names its schedule, and so keeps the meaning that it had without `single_faults`.
+        self._fill(single_faults=self.schedule is None, schedule="flooding")
+
+    def _fill(self, **defaults: object) -> None:
+        """Give a value to those of these settings that the user left out."""
+        for key, value in defaults.items():
+            if getattr(self, key) is None:
+                object.__setattr__(self, key, value)

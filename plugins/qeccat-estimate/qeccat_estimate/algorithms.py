@@ -87,19 +87,24 @@ class Custom:
     """Your own logical counts."""
 
     logical_qubits: int = qc.setting(help="logical qubits, without routing", minimum=1, maximum=10**9)
-    toffolis: int = qc.setting(help="Toffoli gates", minimum=0, maximum=_MOST)
+    toffolis: int = qc.setting(0, "Toffoli gates", minimum=0, maximum=_MOST)
     cnots: int | None = qc.setting(None, "CNOT gates; by default one per Toffoli", minimum=0, maximum=_MOST)
     single_qubit_gates: int = qc.setting(0, "one-qubit gates and preparations", minimum=0, maximum=_MOST)
     measurements: int = qc.setting(0, "logical measurements", minimum=0, maximum=_MOST)
+    t_gates: int = qc.setting(0, "T gates and their inverses", minimum=0, maximum=_MOST)
+    rotations: int = qc.setting(0, "rotations by arbitrary angles", minimum=0, maximum=_MOST)
+    rotation_depth: int | None = qc.setting(None, "layers that hold a rotation", minimum=0, maximum=_MOST)
     depth: int | None = qc.setting(
-        None, "layers of gates; only scaling-law reads it", minimum=1, maximum=_MOST
+        None, "layers of gates, which bound the run time", minimum=1, maximum=_MOST
     )
 
     def __attrs_post_init__(self) -> None:
-        if not (self.toffolis or self.cnots or self.single_qubit_gates or self.measurements):
+        cliffords = self.cnots or self.single_qubit_gates or self.measurements
+        if not (self.toffolis or self.t_gates or self.rotations or cliffords):
             raise qc.SettingError(
                 "toffolis", 0, "there is then no operation to cost; give some count above 0"
             )
+        self.build()
 
     def build(self) -> Workload:
         return Workload(**attrs.asdict(self), source="the experiment file", confidence="user")

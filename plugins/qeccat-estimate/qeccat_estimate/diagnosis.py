@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+import attrs
 import numpy as np
 
 import qeccat_core as qc
@@ -14,8 +15,10 @@ from qeccat_estimate.values import NO_FIT, Infeasible
 _CAP_KEYS = {"qubits": "max_qubits", "runtime": "max_runtime", "factories": "max_factories"}
 
 
-def diagnose(search: Search, caps: Caps) -> tuple[Infeasible, int]:
-    """The cause, and the option that it is told of."""
+def diagnose(search: Search, caps: Caps, share: float = 1.0) -> tuple[Infeasible, int]:
+    """The cause, and the option that it is told of. The search is sure of this `share` of any budget."""
+    held = attrs.evolve(search.processors, code_errors=search.processors.code_errors * search.margin)
+    search = Search(held, search.designs, search.toffolis, search.error_budget)
     if uncapped := search.best("qubits", Caps()):
         return _capped(search, caps), uncapped.option
     p = search.processors
@@ -28,7 +31,8 @@ def diagnose(search: Search, caps: Caps) -> tuple[Infeasible, int]:
         terms = {p.code_term: code[option], "bit flips": bits[option], "magic states": magic}
         parts = qc.listing(f"{number(errors)} from {term}" for term, errors in terms.items())
         reason = f"the safest design expects errors of {parts}, {_allowed(search)} in all"
-        return Infeasible(max(terms, key=terms.__getitem__), reason, _looser(idle[option] + magic)), option
+        fix = _looser((idle[option] + magic) / share)
+        return Infeasible(max(terms, key=terms.__getitem__), reason, fix), option
     if bits.min() > search.allowance and np.isfinite(idle).any():
         option = int(np.argmin(bits))
         cause = _bit_flips(search, option)

@@ -1,53 +1,52 @@
 """One estimate: from an architecture and a factory to a row of the results."""
 
 import math
-from typing import Any
+import re
+from typing import NamedTuple
 
 import attrs
+import numpy as np
 
+import qeccat_core as qc
 from qeccat_core.terminal import number
+from qeccat_estimate import rows
 from qeccat_estimate.diagnosis import diagnose
+from qeccat_estimate.gates import SYNTHESIS_SHARE, Compiled, compile_for
+from qeccat_estimate.laws import Z95
 from qeccat_estimate.protocols import Architecture, Context, Factory
+from qeccat_estimate.rows import FEASIBLE, INFEASIBLE, OVER_BUDGET, Row, refusal
 from qeccat_estimate.search import NO_FACTORY, Caps, Machines, Search
-from qeccat_estimate.values import NO_FIT, Infeasible, Notes, Workload
+from qeccat_estimate.values import Infeasible, Notes, Workload
 
-FEASIBLE, OVER_BUDGET, INFEASIBLE = "feasible", "over budget", "infeasible"
+__all__ = ["FEASIBLE", "INFEASIBLE", "OVER_BUDGET", "ROLES", "Question", "Rate", "refusal"]
 
 ROLES = ("data", "syndrome", "routing", "factory")
 
-_Z95 = 1.959964
+_TRADEOFF_POINTS = 40
 _PADDED = (
     "the distance is larger than the errors need, so that fewer factories keep pace; "
     "estimate.max_factories saves more"
 )
-_KEYS = (
-    "status",
-    "code_family",
-    "code_distance",
-    "mean_photons",
-    "data_qubits",
-    "syndrome_qubits",
-    "routing_qubits",
-    "factory_qubits",
-    "total_qubits",
-    "total_qubits_interval",
-    "num_factories",
-    "runtime_seconds",
-    "logical_error_per_cycle",
-    "failure_probability",
-    "expected_errors",
-    "physical_error_rate",
-    "factory_design",
-    "factory_error",
-    "fit",
-    "infeasible",
-    "frontier",
+_CAT_CLIFFORDS = (
+    "on cats, Hadamard and S gates need magic states of their own, which are not counted; with T gates or "
+    "rotations the cost is therefore too hopeful"
 )
+
+
+class Rate(NamedTuple):
+    """Where the code's errors per cycle come from, and their 95% interval, if not from the option's law."""
+
+    source: str
+    interval: list[float] | None
 
 
 @attrs.frozen(kw_only=True)
 class Question:
-    """All that decides one estimate. `factory` is None if the architecture has its own, or needs none."""
+    """All that decides one estimate. `factory` is None if the architecture has its own, or needs none.
+
+    distances: the only ones to search, if any are given.
+    detailed:  the row is to hold what a report draws.
+    """
 
     architecture: Architecture
     factory: Factory | None
@@ -55,49 +54,95 @@ class Question:
     objective: str = "volume"
     caps: Caps = Caps()
     frontier: bool = False
+    parallel: bool = False
+    distances: tuple[int, ...] = ()
+    detailed: bool = False
 
     def search(self, context: Context) -> Search:
-        designs = self.factory.designs(self.architecture.host(context)) if self.factory else NO_FACTORY
-        processors = self.architecture.processors(context)
-        if processors.own_factories:
-            designs = processors.own_factories[0]
-        return Search(processors, designs, float(context.workload.toffolis), context.error_budget)
+        return self.posed(context)[0]
 
-    def answer(self, notes: Notes) -> dict[str, Any]:
+    def posed(self, context: Context) -> tuple[Search, Compiled]:
+        """The search, whose budget is what the rotations leave, and the algorithm as it is costed."""
+        designs = self.factory.designs(self.architecture.host(context)) if self.factory else NO_FACTORY
+        state = designs.state if self.factory else "t"
+        compiled = compile_for(state, context.workload, context.error_budget, self.parallel)
+        budget = -math.expm1(math.log1p(-context.error_budget) + compiled.synthesis)
+        budget = budget if compiled.synthesis else context.error_budget
+        p = self.architecture.processors(
+            attrs.evolve(context, workload=compiled.workload, error_budget=budget)
+        )
+        if p.own_factories:
+            designs = p.own_factories[0]
+            if compiled.t_states and designs.state != "t":
+                raise qc.InputError(
+                    "its own factories make no T states, so t_gates and rotations cannot be costed"
+                )
+        if self.distances:
+            if absent := [d for d in self.distances if d not in p.distance]:
+                known = [f"{d:g}" for d in np.unique(p.distance)]
+                known = known if len(known) < 8 else [*known[:3], f"so on to {known[-1]}"]
+                raise qc.SettingError("code.distance", absent[0], f"it has the distances {qc.listing(known)}")
+            p = p.only(np.flatnonzero(np.isin(p.distance, self.distances)))
+        p = compiled.timed(p, self.parallel and not p.own_factories)
+        return Search(p, designs, compiled.toffoli_states, budget), compiled
+
+    def answer(self, notes: Notes) -> Row:
         """The row, with these notes first. Every row has the same keys; what is not known is None."""
-        notes += _workload_notes(self.context.workload)
         try:
-            search = self.search(self.context)
+            search, compiled = self.posed(self.context)
         except Infeasible as cause:
-            return refusal(cause, notes)
+            return refusal(cause, notes + _workload_notes(self.context.workload))
+        return self.row(search, compiled, search.best(self.objective, self.caps), notes)
+
+    def row(
+        self,
+        search: Search,
+        compiled: Compiled,
+        machine: Machines | None,
+        notes: Notes,
+        rate: Rate | None = None,
+    ) -> Row:
+        """The row of this machine, or of the reason why there is none."""
         p = search.processors
-        about: dict[str, Any] = {"code_family": p.family, "physical_error_rate": None}
+        notes += _workload_notes(self.context.workload) + compiled.notes
+        about: Row = {"code_family": p.family, "physical_error_rate": None}
         if not p.mean_photons.any():
             about["physical_error_rate"] = p.strength[1]
-        machine = search.best(self.objective, self.caps)
+        elif compiled.t_states:
+            notes += Notes(warnings=(_CAT_CLIFFORDS,))
         if machine is None:
-            why, option = diagnose(search, self.caps)
-            return refusal(why, notes + p.explain(option)) | about
-        row = dict.fromkeys(_KEYS) | about | _costs(search, machine)
-        notes += p.explain(machine.option) + search.designs.notes + _machine_notes(search, machine)
+            why, option = diagnose(search, self.caps, 1 - SYNTHESIS_SHARE * bool(compiled.synthesis))
+            return self._trimmed(refusal(why, notes + p.explain(option)) | about)
+        notes += p.explain(machine.option).citing(f"the architecture {p.family}")
+        notes += _cited(search.designs.notes) + _machine_notes(search, machine)
         if self.objective == "qubits" and search.shorter_would_do(machine):
             notes += Notes(warnings=(_PADDED,))
-        if self.context.law is not None:
-            row["total_qubits_interval"] = interval = self._interval(int(machine.qubits))
-            notes += _interval_notes(interval)
-        if self.frontier:
+        if rate is None:
+            rate = Rate(rows.source_of(notes), (notes.fit or {}).get("operating_point", {}).get("interval"))
+            if rate.interval:
+                about["total_qubits_interval"] = interval = self._interval(int(machine.qubits))
+                notes += _interval_notes(interval)
+        row = rows.blank(notes) | about | rows.costs(search, machine, compiled)
+        row |= rows.certainty(search, machine, compiled.synthesis, *rate)
+        if self.frontier or self.detailed:
             front = search.frontier(self.caps)
-            row["frontier"] = [_summary(search, front.take(at)) for at in range(len(front.option))]
-        return row | _written(notes)
+            size = len(front.option)
+            thinned = np.unique(np.linspace(0, size - 1, min(size, _TRADEOFF_POINTS)).round().astype(int))
+            for key, picks in [("tradeoff", thinned)] + [("frontier", np.arange(size))] * self.frontier:
+                row[key] = [rows.summary(search, front.take(at), compiled.synthesis) for at in picks]
+        return self._trimmed(row)
+
+    def _trimmed(self, row: Row) -> Row:
+        if row["fit"] and not self.detailed:
+            row["fit"].pop("curve", None)
+        return row
 
     def _interval(self, total: int) -> list[int | None]:
         """The qubits found at the two ends of the fit's 95% band; None where nothing is."""
-        assert self.context.law is not None
         ends = []
-        for shift in (-_Z95, _Z95):
-            context = attrs.evolve(self.context, law=attrs.evolve(self.context.law, shift=shift))
+        for shift in (-Z95, Z95):
             try:
-                machine = self.search(context).best(self.objective, self.caps)
+                machine = self.search(self.context.shifted(shift)).best(self.objective, self.caps)
             except Infeasible:
                 machine = None
             ends.append(None if machine is None else int(machine.qubits))
@@ -105,72 +150,31 @@ class Question:
         return [min(found), None if ends[1] is None else max(found)]
 
 
-def refusal(cause: Infeasible, notes: Notes) -> dict[str, Any]:
-    """The row of an estimate that has no answer."""
-    status = NO_FIT if cause.term == NO_FIT else INFEASIBLE
-    told = {"term": cause.term, "reason": cause.reason, "fix": cause.fix}
-    headline = Notes(warnings=(_refusal_text(status, told),))
-    return dict.fromkeys(_KEYS) | {"status": status, "infeasible": told} | _written(headline + notes)
-
-
-def _refusal_text(status: str, told: dict[str, str]) -> str:
-    term = "" if status == NO_FIT else f" because of {told['term']}"
-    return f"{status}{term}: {told['reason']}. To fix it: {told['fix']}"
-
-
-def _written(notes: Notes) -> dict[str, Any]:
-    return {"fit": notes.fit, "assumptions": list(notes.assumptions), "warnings": list(notes.warnings)}
-
-
-def _summary(search: Search, machine: Machines) -> dict[str, Any]:
-    p = search.processors
-    photons = float(p.mean_photons[machine.option])
-    return {
-        "total_qubits": int(machine.qubits),
-        "runtime_seconds": float(machine.runtime),
-        "num_factories": int(machine.factories),
-        "code_distance": int(p.distance[machine.option]),
-        "mean_photons": (int(photons) if photons.is_integer() else photons) or None,
-        "failure_probability": -math.expm1(-machine.errors),
-        "factory_design": search.designs.describe(int(machine.design)),
-    }
-
-
-def _costs(search: Search, machine: Machines) -> dict[str, Any]:
-    p, designs, option = search.processors, search.designs, machine.option
-    parts = {
-        "data_qubits": int(p.data_qubits[option]),
-        "syndrome_qubits": int(p.syndrome_qubits[option]),
-        "routing_qubits": int(p.routing_qubits[option]),
-        "factory_qubits": int(machine.factory_qubits),
-    }
-    return {
-        "status": FEASIBLE if machine.errors <= search.allowance else OVER_BUDGET,
-        **_summary(search, machine),
-        **parts,
-        "total_qubits": sum(parts.values()),
-        "logical_error_per_cycle": float(p.code_errors[option] + p.bit_flips[option]),
-        "factory_error": float(designs.states_per_toffoli * designs.error[machine.design]),
-        "expected_errors": {
-            "phase_flips": float(p.phase_share * machine.code_errors),
-            "bit_flips": float(machine.bit_flips + (1 - p.phase_share) * machine.code_errors),
-            "magic_states": float(machine.magic_errors),
-        },
-    }
-
-
 def _workload_notes(workload: Workload) -> Notes:
-    counts = f"{workload.logical_qubits:,} logical qubits and {number(workload.toffolis)} Toffolis"
+    counts = [f"{workload.logical_qubits:,} logical qubits", f"{number(workload.toffolis)} Toffolis"]
+    counts += [f"{number(workload.t_gates)} T gates"] * bool(workload.t_gates)
+    counts += [f"{number(workload.rotations)} rotations"] * bool(workload.rotations)
     unsure = workload.confidence == "unconfirmed"
     sureness = "" if workload.confidence == "user" else f" ({workload.confidence})"
     return Notes(
-        assumptions=(f"the algorithm has {counts}; source: {workload.source}{sureness}",),
+        assumptions=(
+            f"the algorithm has {qc.listing(counts)}; source: {workload.source}{sureness}",
+            *workload.assumptions,
+        ),
         warnings=(f"the algorithm's counts are unconfirmed: {workload.source}",) * unsure,
-    )
+    ).citing(workload.source)
+
+
+def _cited(notes: Notes) -> Notes:
+    """A factory's notes. One that names a paper in brackets has that as its source."""
+    found = {text: re.search(r"\(([^()]*arXiv[^()]*)\)", text) for text in notes.assumptions}
+    papers = {text: match[1] for text, match in found.items() if match}
+    return attrs.evolve(notes, sources=papers | dict(notes.sources)).citing("the factory's model")
 
 
 def _machine_notes(search: Search, machine: Machines) -> Notes:
-    assumptions, warnings = [], []
+    assumptions = ["a logical gate adds no error beyond that of the cycles that it takes"]
+    warnings = []
     if machine.factories:
         states = "four T-type states make a Toffoli; " * (search.designs.state == "t")
         assumptions.append(f"{states}each factory is: {search.designs.describe(int(machine.design))}")
@@ -192,6 +196,8 @@ def _machine_notes(search: Search, machine: Machines) -> Notes:
 
 def _interval_notes(interval: list[int | None]) -> Notes:
     return Notes(
-        assumptions=("the range of qubits covers the fit's 95% band, not a failure of its law",),
+        assumptions=(
+            "the design meets the budget at the fit's own value; the range of qubits spans its 95% band",
+        ),
         warnings=("at the high end of the fit's 95% band nothing meets the budget",) * (interval[1] is None),
     )

@@ -21,6 +21,8 @@ from qeccat_estimate.values import NO_FIT, Infeasible, Notes
 Parts = Mapping[str, qc.Configured]
 Row = dict[str, Any]
 
+_COUNTS = ("logical_qubits", "toffolis", "t_gates", "rotations")
+
 
 @attrs.frozen(kw_only=True)
 class EstimateJob:
@@ -112,7 +114,11 @@ class _Case:
             error_budget=settings.error_budget,
         )
         with architecture.blamed():
-            factory, factory_table, notes = self._factory() if workload.toffolis else (None, None, Notes())
+            factory, factory_table, notes = (
+                self._factory()
+                if workload.toffolis or workload.t_gates or workload.rotations
+                else (None, None, Notes())
+            )
             question = Question(
                 architecture=architecture.component,
                 factory=factory,
@@ -167,6 +173,7 @@ class _Case:
             self.parts.get(kind) for kind in ("algorithm", "architecture", "noise")
         )
         assert algorithm and architecture
+        counts = attrs.asdict(algorithm.built)
         return {
             "algorithm": algorithm.label or algorithm.name,
             "label": architecture.label or architecture.name,
@@ -175,6 +182,7 @@ class _Case:
             "code_family": answer["code_family"] or architecture.table.get("family", architecture.name),
             "objective": self.settings.objective,
             "error_budget": self.settings.error_budget,
+            **{key: value for key, value in counts.items() if key in _COUNTS},
             "counts": attrs.asdict(algorithm.built),
             "noise": _stated(noise) if noise else {},
             "architecture": architecture.table,

@@ -13,6 +13,7 @@ from qeccat_core.terminal import number
 from qeccat_estimate.values import Array, Notes
 
 PUBLISHED = "published"
+Z95 = 1.959964
 HIGHEST_RATE = 1e130  # above threshold a law is followed this far, to tell how much less noise would do
 
 _FAINTEST = 1e-300  # stands in for no noise, whose logarithm is not finite

@@ -13,8 +13,13 @@ from qeccat_estimate.values import Designs, Host, Processors, Workload
 class Context:
     """What an architecture is asked to cost.
 
+    workload: in `processors`, it has no rotations, and the other counts include all that its T gates take
+           but the states themselves.
     noise: the resolved [noise] table, empty if there is none; `given` has the keys that the user set.
     law:   the user's fit, which meets the architecture's request; None asks for the published one.
+    laws:  for a request of one code at a time, that fit and those of the family's other members.
+    fit:   the setting `estimate.fit`, or "proposal" if the rates will be measured, so that any law will do.
+    shift: moves every fit that has a band by this many standard errors; `law` and `laws` are moved already.
     """
 
     workload: Workload
@@ -22,6 +27,29 @@ class Context:
     given: frozenset[str] = frozenset()
     error_budget: float = 1 / 3
     law: Law | None = None
+    laws: tuple[Law, ...] = ()
+    fit: str = "auto"
+    shift: float = 0.0
+
+    def shifted(self, shift: float) -> "Context":
+        """At one end of the fits' bands."""
+        laws = tuple(attrs.evolve(law, shift=shift) for law in self.laws)
+        return attrs.evolve(
+            self, law=self.law and attrs.evolve(self.law, shift=shift), laws=laws, shift=shift
+        )
+
+
+@attrs.frozen(kw_only=True)
+class Simulation:
+    """The circuit-level memory whose failures are one option's `code_errors`, as tables of an experiment.
+
+    assumption: how it differs from the code that is costed, if it does.
+    """
+
+    code: Mapping[str, Any]
+    noise: Mapping[str, Any]
+    basis: str
+    assumption: str = ""
 
 
 @runtime_checkable
@@ -50,6 +78,28 @@ class Architecture(Protocol):
     def processors(self, context: Context) -> Processors:
         """Every option worth searching, whether or not it meets the budget. May raise Infeasible."""
         ...
+
+
+@runtime_checkable
+class HasLayout(Protocol):
+    """An architecture whose layout suits these `codes` alone."""
+
+    codes: ClassVar[tuple[str, ...]]
+
+
+@runtime_checkable
+class Measurable(Protocol):
+    """An architecture whose rates can be measured. Its options must differ in distance or photon number."""
+
+    def simulation(self, context: Context, distance: int, mean_photons: float) -> Simulation: ...
+
+
+@runtime_checkable
+class HasFactory(Protocol):
+    """An architecture with a setting `factory`."""
+
+    @property
+    def factory(self) -> "Factory | None": ...
 
 
 @runtime_checkable

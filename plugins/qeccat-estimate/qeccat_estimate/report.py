@@ -149,7 +149,7 @@ def _value(value: Any) -> str:
 
 def _roles(rows: Numbered) -> Any:
     def cells(at: int, row: Row) -> list[Any]:
-        errors = row["expected_errors"].values()
+        errors = (row["expected_errors"][cause] for cause in ("phase_flips", "bit_flips", "magic_states"))
         qubits = (f"{row[f'{role}_qubits']:,}" for role in ROLES)
         return [at, *qubits, f"{row['num_factories']:,}", *(number(each, 2) for each in errors)]
 

@@ -51,12 +51,16 @@ class Machines(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Search:
-    """One algorithm on one architecture with one factory."""
+    """One algorithm on one architecture with one factory.
+
+    margin: the budget is held with this many times each option's `code_errors`.
+    """
 
     processors: Processors
     designs: Designs
     toffolis: float
     error_budget: float
+    margin: Array = attrs.Factory(lambda self: np.ones(self.processors.distance.shape), takes_self=True)
 
     @property
     def allowance(self) -> float:
@@ -67,6 +71,11 @@ class Search:
     def exposure(self) -> Array:
         """Logical qubits times cycles, for each option."""
         return self.processors.logical_qubits * self.processors.cycles
+
+    @property
+    def idle_errors(self) -> Array:
+        """The expected errors that the budget must hold for each option, if it never waits."""
+        return self.exposure * (self.processors.code_errors * self.margin + self.processors.bit_flips)
 
     @property
     def magic_errors(self) -> Array:
@@ -104,10 +113,31 @@ class Search:
             objective
         ]
 
+    def rival(self, machine: Machines, objective: str, caps: Caps) -> int | None:
+        """Of the options that only their errors keep from beating this machine, the one with the fewest."""
+        p = self.processors
+        flawless = attrs.evolve(self, processors=attrs.evolve(p, code_errors=0.0))
+        options, designs = flawless._candidates()
+
+        def scores(found: Machines) -> list[tuple[float, ...]]:
+            columns = self._scores(objective, found.option, found.qubits, found.runtime, 0.0)
+            return list(zip(*map(np.atleast_1d, columns), strict=True))
+
+        (mark,) = scores(machine)
+        qubits = (p.data_qubits + p.syndrome_qubits + p.routing_qubits)[options]
+        bounds = self._scores(objective, options, qubits, p.cycles[options] * p.cycle_time, 0.0)[0]
+        options = options[(bounds <= mark[0]) & (options != machine.option)]
+        over = self.idle_errors[options] + machine.magic_errors > self.allowance
+        for option in options[over][np.argsort(self.idle_errors[options[over]], kind="stable")]:
+            found = flawless._allowed(np.array([option]), designs, caps, caps.factories)
+            if min(scores(found), default=mark) < mark:
+                return int(option)
+        return None
+
     def shorter_would_do(self, machine: Machines) -> bool:
         """Whether a smaller distance would meet the budget with this machine's kind of factory."""
         p, (options, _) = self.processors, self._candidates()
-        errors = (self.exposure * (p.code_errors + p.bit_flips))[options] + machine.magic_errors
+        errors = self.idle_errors[options] + machine.magic_errors
         return bool(np.any((errors <= self.allowance) & (p.distance[options] < p.distance[machine.option])))
 
     def frontier(self, caps: Caps, first: str = "qubits") -> Machines:
@@ -142,9 +172,7 @@ class Search:
     def _candidates(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The options and the designs that do not break the budget all by themselves."""
         p = self.processors
-        fit = (self.exposure * (p.code_errors + p.bit_flips) <= self.allowance) & (
-            p.strength[1] < p.threshold
-        )
+        fit = (self.idle_errors <= self.allowance) & (p.strength[1] < p.threshold)
         usable = (self.magic_errors <= self.allowance) | (p.own_factories is not None)
         return np.flatnonzero(fit), np.flatnonzero(usable)
 
@@ -182,7 +210,8 @@ class Search:
                 self.magic_errors[designs],
             )
         )
-        budgeted = machines.code_errors + machines.bit_flips if p.own_factories else machines.errors
+        budgeted = machines.code_errors * self.margin[option] + machines.bit_flips
+        budgeted = budgeted if p.own_factories else budgeted + machines.magic_errors
         within = (
             (count <= caps.factories) & (machines.qubits <= caps.qubits) & (machines.runtime <= caps.runtime)
         )

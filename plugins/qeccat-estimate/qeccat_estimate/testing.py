@@ -54,6 +54,7 @@ def check_algorithm(algorithm: Algorithm) -> None:
     workload = algorithm.build()
     _require(isinstance(workload, Workload), "build() must return a Workload")
     counts = [workload.toffolis, workload.assumed_cnots, workload.single_qubit_gates, workload.measurements]
+    counts += [workload.t_gates, workload.rotations]
     _require(_whole(np.array(counts, float), 0) and any(counts), "its counts must be whole, and not all 0")
     _require(_whole(workload.logical_qubits, 1), "it needs a whole number of logical qubits, 1 or more")
     _require(workload.depth is None or _whole(workload.depth, 1), "its depth must be None, or 1 or more")

@@ -7,6 +7,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+import qeccat_core as qc
+
 Array = NDArray[np.float64]
 
 NO_FIT = "no fit"  # the term to blame when data are lacking, and not the hardware
@@ -23,32 +25,70 @@ class Infeasible(Exception):
 
 @attrs.frozen(kw_only=True)
 class Notes:
-    """What a number rests on. `fit` describes the error law behind it: see `Law.notes`."""
+    """What a number rests on. `fit` describes the error law behind it: see `Law.notes`.
+
+    sources: where an assumption comes from, by its text.
+    of_fit:  the assumptions and warnings that fall away if the rate is measured.
+    """
 
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     fit: Mapping[str, Any] | None = None
+    sources: Mapping[str, str] = attrs.field(factory=dict, hash=False)
+    of_fit: frozenset[str] = frozenset()
 
     def __add__(self, other: "Notes") -> "Notes":
         return Notes(
             assumptions=tuple(dict.fromkeys(self.assumptions + other.assumptions)),
             warnings=tuple(dict.fromkeys(self.warnings + other.warnings)),
             fit=self.fit or other.fit,
+            sources={**other.sources, **self.sources},
+            of_fit=self.of_fit | other.of_fit,
+        )
+
+    def citing(self, source: str) -> "Notes":
+        """With this source for each assumption that has none."""
+        return attrs.evolve(self, sources=dict.fromkeys(self.assumptions, source) | dict(self.sources))
+
+    def about_fit(self) -> "Notes":
+        """Marked as holding only while the rate comes from the fit."""
+        return attrs.evolve(self, of_fit=frozenset(self.assumptions + self.warnings))
+
+    def without_fit(self) -> "Notes":
+        """What is left once the rate is measured."""
+        return attrs.evolve(
+            self,
+            assumptions=tuple(text for text in self.assumptions if text not in self.of_fit),
+            warnings=tuple(text for text in self.warnings if text not in self.of_fit),
         )
 
 
 @attrs.frozen(kw_only=True)
 class Workload:
-    """An algorithm's logical counts, their `source`, and how sure that is. None is a count not known."""
+    """An algorithm's logical counts, their `source`, and how sure that is. None is a count not known.
+
+    rotations:   by arbitrary angles, each of which is approximated with T gates.
+    depth:       layers of gates, of which `rotation_depth` hold a rotation.
+    assumptions: what was assumed in counting, for the report.
+    """
 
     logical_qubits: int
-    toffolis: int
+    toffolis: int = 0
     cnots: int | None = None
     single_qubit_gates: int = 0
     measurements: int = 0
+    t_gates: int = 0
+    rotations: int = 0
+    rotation_depth: int | None = None
     depth: int | None = None
     source: str
     confidence: str = attrs.field(validator=attrs.validators.in_(("published", "unconfirmed", "user")))
+    assumptions: tuple[str, ...] = attrs.field(default=(), converter=tuple)
+
+    def __attrs_post_init__(self) -> None:
+        if not 0 <= (self.rotation_depth or 0) <= max(self.rotations, 0):
+            reason = f"there are {self.rotations:,} rotations, and each such layer holds one or more"
+            raise qc.SettingError("rotation_depth", self.rotation_depth, reason)
 
     @property
     def assumed_cnots(self) -> int:
@@ -77,6 +117,8 @@ class Designs:
                 architecture may lay them out in its own way instead of counting `qubits`.
     describe:   a design in a few words, from its number.
     advice:     how to get a lower error than any of these has.
+    rate_source: of `error`: "measured", "fit", "published" or "formula". By default it is "published" if
+                each assumption in `notes` uses that word, and else "formula".
     """
 
     state: str = attrs.field(validator=attrs.validators.in_(("toffoli", "t")))
@@ -88,6 +130,13 @@ class Designs:
     describe: Callable[[int], str]
     notes: Notes = Notes()
     advice: str = "choose another [factory]"
+    rate_source: str = attrs.field()
+
+    @rate_source.default
+    def _source_in_notes(self) -> str:
+        return (
+            "published" if {"published" in text for text in self.notes.assumptions} == {True} else "formula"
+        )
 
     def __attrs_post_init__(self) -> None:
         _broadcast(self)
@@ -167,6 +216,15 @@ class Processors:
 
     def __attrs_post_init__(self) -> None:
         _broadcast(self)
+
+    def only(self, options: NDArray[np.intp]) -> "Processors":
+        """These options alone."""
+        arrays = {
+            field.name: value[options]
+            for field, value in zip(attrs.fields(Processors), attrs.astuple(self, recurse=False), strict=True)
+            if field.converter is _array
+        }
+        return attrs.evolve(self, **arrays, explain=lambda at: self.explain(int(options[at])))
 
     @property
     def code_term(self) -> str:

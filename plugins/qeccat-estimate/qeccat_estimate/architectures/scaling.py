@@ -9,7 +9,7 @@ import qeccat_core as qc
 from qeccat_core.terminal import number
 from qeccat_estimate.architectures.cats import MAX_DISTANCE, REPETITION_LAW, Cats, cat_noise
 from qeccat_estimate.protocols import Context
-from qeccat_estimate.values import Designs, Host, Infeasible, Notes, Processors
+from qeccat_estimate.values import T_STATES_PER_TOFFOLI, Designs, Host, Infeasible, Notes, Processors
 
 _THRESHOLDS = {"repetition": 0.024, "ldpc": 0.04, "surface": 0.01}
 _AMPLITUDE = 0.1
@@ -58,6 +58,7 @@ class ScalingLaw:
             qubits=_FACTORY_QUBITS,
             describe=lambda _: f"{_FACTORY_QUBITS} qubits, {_FACTORY_ROUNDS} rounds",
         )
+        toffolis = workload.toffolis + workload.t_gates / T_STATES_PER_TOFFOLI
         notes = self._notes(p_z, distance, depth, workload.depth is None)
         return Processors(
             family=self.family,
@@ -73,7 +74,7 @@ class ScalingLaw:
             code_errors=per_layer / distance,
             strength=("noise.kappa_ratio", noise["kappa_ratio"]),
             explain=lambda _: notes,
-            own_factories=(factory, math.ceil(_FACTORY_ROUNDS * workload.toffolis / depth)),
+            own_factories=(factory, math.ceil(_FACTORY_ROUNDS * toffolis / depth)),
         )
 
     def _distance(self, p_z: float, log_target: float) -> tuple[int, float]:
@@ -105,4 +106,6 @@ class ScalingLaw:
         if self.family == "ldpc" and distance > _BEST_KNOWN_LDPC:
             warnings.append(f"no known code has distance {distance} at 4 data qubits per logical qubit")
         fit = {"source": "quick model", "label": self.family, "formula": formula, "decades": None}
-        return Notes(assumptions=tuple(assumptions), warnings=tuple(warnings), fit=fit)
+        return Notes(assumptions=tuple(assumptions), warnings=tuple(warnings), fit=fit).citing(
+            "the quick model"
+        )

@@ -21,6 +21,7 @@ def timing_notes(workload: Workload) -> Notes:
     assumptions = ["logical operations run one after another; a Toffoli takes 4.5 CNOTs and a measurement"]
     if workload.cnots is None:
         assumptions.append("the number of CNOTs is not known, and is taken as one per Toffoli")
-    if workload.depth is not None:
-        assumptions.append("the algorithm's depth is not used")
-    return Notes(assumptions=tuple(assumptions))
+    notes = Notes(
+        assumptions=tuple(assumptions), sources={assumptions[0]: "Gouzien et al., arXiv:2302.06639"}
+    )
+    return notes.citing("qeccat's model")

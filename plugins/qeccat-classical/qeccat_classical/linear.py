@@ -1,7 +1,7 @@
 """The classical code: what every classical family builds."""
 
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -13,12 +13,12 @@ _TABLE_BITS = 13  # sums of this many generators are tabulated, and stay in the 
 
 
 class ClassicalCode:
-    """The words that satisfy every row of `checks`, which may be redundant.
+    """The words that satisfy every row of `checks`, which may be redundant: any dense or sparse matrix.
 
     Give `distance` only where a theorem proves it.
     """
 
-    def __init__(self, checks: Any, *, distance: int | None = None) -> None:
+    def __init__(self, checks: object, *, distance: int | None = None) -> None:
         self.checks = qc.BinaryMatrix(checks, name="the check matrix")
         qc.limits.require("bits", self.n, qc.limits.QUBITS)
         qc.limits.require_code_size(self.n, self.checks.shape[0], self.checks.nnz)

@@ -9,7 +9,7 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_coherence.layout import Bits
-from qeccat_tables import bit, split
+from qeccat_tables import bit, is_note, split
 
 FORMATS = ("01", "b8", "dets", "csv")
 MOST_BITS = 500_000_000
@@ -103,16 +103,27 @@ def _csv(text: str) -> Iterator[tuple[int, str]]:
     first = [cells[0] for _, cells in rows]
     counted = len(rows) > 2 and len(set(first)) == len(first) and bit(first[-1]) is None
     names = header if len(header) >= len(rows[0][1]) else []
-    skipped = {column for column, name in enumerate(names) if name.lower() in _COUNTERS}
+    skipped = {column for column, name in enumerate(names) if name.lower() in _COUNTERS or is_note(name)}
     if counted or names[:1] == [""]:
         skipped.add(0)
     filled = max(len(cells) - next(n for n, cell in enumerate(reversed(cells)) if cell) for _, cells in rows)
     end = max([filled, *(column + 1 for column, name in enumerate(names) if name)])  # then only separators
+    columns = _in_named_order([column for column in range(end) if column not in skipped], names)
     for at, cells in rows:
-        values = {column: bit(cell) for column, cell in enumerate(cells[:end]) if column not in skipped}
+        values = {column: bit(cells[column]) for column in columns if column < len(cells)}
         for column in [column for column, value in values.items() if value is None][:1]:
             raise qc.InputError(f"line {at}, column {column + 1} has {qc.show(cells[column])}; use 0 or 1")
         yield at, "".join(map(str, values.values()))
+
+
+def _in_named_order(columns: list[int], names: list[str]) -> list[int]:
+    """Columns called D2, D0, D1 are sorted, and an observable such as L0 beside them is left out."""
+    found = {at: re.fullmatch(r"(\D*)(\d{1,9})\]?", "".join(names[at : at + 1]).upper()) for at in columns}
+    parts = {at: (match[1], int(match[2])) for at, match in found.items() if match}
+    stems = {stem for stem, _ in parts.values()}
+    if len(set(parts.values())) < len(columns) or (len(stems) > 1 and stems != {"D", "L"}):
+        return columns
+    return sorted((at for at in columns if len(stems) == 1 or parts[at][0] == "D"), key=parts.__getitem__)
 
 
 def _is_data(cells: list[str], width: int) -> bool:

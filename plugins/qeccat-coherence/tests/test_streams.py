@@ -26,6 +26,7 @@ SURFACE = {"code": {"name": "surface", "distance": 3}, "noise": {"name": "depola
         '"Round"\t"a"\t"b"\t"c"\n1\t0\t1\t0\t\n2\t1\t1\t0\t\n3\t0\t0\t1\t\n',
         "# saved by numpy\n0.000e+00 1.000e+00 0.0\n1.0 1.0 0.0\n0.0 0.0 1.0\n",
         "a,b,c,round\n0,1,0,0\n1,1,0,1\n0,0,1,2\n",
+        "D2,D0,D1,L0,Remarks\n0,0,1,1,\n0,1,1,0,first alarm\n# retuned\n1,0,0,0,\n",
         "shot D1\nshot D0 D1 L0\nshot D2\n",
     ],
 )

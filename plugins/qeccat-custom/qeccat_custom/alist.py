@@ -19,11 +19,12 @@ ORDERS = ("columns-first", "rows-first")
 
 
 def _is_title(line: Line) -> bool:
-    return not all(map(is_whole, words(line[1])))
+    return not all(map(is_whole, words(line[1][:10_000])))
 
 
 def looks_like_alist(text: str) -> bool:
-    head = [words(line) for _, line in islice(dropwhile(_is_title, islice(content_lines(text), 100)), 4)]
+    lines = list(islice(dropwhile(_is_title, islice(content_lines(text), 100)), 4))
+    head = [] if any("]" in line for _, line in lines) else [words(line) for _, line in lines]
     if len(head) < 4 or len(head[0]) != 2 or len(head[1]) != 2:
         return False
     return head[0] == [str(len(weights)) for weights in head[2:]]

@@ -122,6 +122,10 @@ def as_pair(found: Contents) -> Pair:
             "holds one matrix, and does not say which checks are X and which Z; give it as x_checks, as "
             'z_checks or as both, or to the code "stabilizer" if it is [X | Z]'
         )
+    if isinstance(found, Matrix) and found.order == "swapped":
+        raise qc.InputError(
+            'a title or remark has Z before X; use the code "stabilizer" and its column_order'
+        )
     checks = as_operators(found)
     has_x, has_z = checks.x.row_weights > 0, checks.z.row_weights > 0
     for row in np.flatnonzero(has_x & has_z)[:1]:

@@ -31,7 +31,8 @@ def is_heading(line: str, separator: str | None, last: list[str], rows_below: in
     if values == [rows_below, width] and width > 2:
         return True
     # A title need not use the matrix's separator, so look at its words.
-    found = re.findall(r"[^\s,;\"'\[\]|]+", _PARAMETERS.sub("code", line[: 20 * COLUMNS]))
+    line = re.sub(r"(?<=[^\W\d])\[(\d+)\]", r"\1", line[: 20 * COLUMNS])  # q[0]
+    found = re.findall(r"[^\s,;\"'\[\]|]+", _PARAMETERS.sub("code", line))
     if len(found) > 1 and all(re.fullmatch(r"[^\W\d]+_?\d+", word) for word in found):
         return True
     if len(found) == 1 and len(found[0]) == width and re.search("[01]", line):
@@ -53,6 +54,11 @@ def _holds_a_row(words: list[str], last: list[str]) -> bool:
     # Digits without gaps: too many for a number in a title, or as many as a row or a half of [X | Z] has.
     packed = [len(word) for word in words if len(word) >= shortest and not word.strip("01")]
     return any(length > 8 or entries in (length, 2 * length) for length in packed)
+
+
+def is_label_name(name: str) -> bool:
+    """Whether a column of this name labels the rows."""
+    return bool(_CORNER.fullmatch(name))
 
 
 def _counts(cells: list[str]) -> bool:
@@ -88,7 +94,7 @@ def label_columns(header: list[str], rows: list[Line], separator: str | None) ->
     if width > blank + 1 and all(re.match(r"[^\W\d].", cell) and number(cell) is None for cell in first):
         return blank + 1
     numbered = [bool(_NUMBERED.fullmatch(name)) for name in header]
-    has_corner = len(header) == width > 2 and _CORNER.fullmatch(header[0])
+    has_corner = len(header) == width > 2 and is_label_name(header[0])
     if _counts(first) and width > 2 and (has_corner or numbered == [False] + [True] * (width - 1)):
         raise refuse(0)
     if len(header) > 2 and all(numbered) and len(header) != width - blank:
@@ -98,7 +104,7 @@ def label_columns(header: list[str], rows: list[Line], separator: str | None) ->
 
 def _declared_labels(header: list[str], width: int, separator: str | None) -> int:
     """How many columns at the left the header gives no qubit's name."""
-    names = [name for name in header if name and not _CORNER.fullmatch(name)]
+    names = [name for name in header if name and not is_label_name(name)]
     numbered = len(names) > 1 and all(_NUMBERED.fullmatch(name) for name in names)
     if len(header) == width - 1 and numbered and _counts([re.sub(r"\D", "", name) for name in names]):
         return width - len(names)  # R and pandas can leave the corner out
@@ -128,7 +134,7 @@ def require_clear_corner(heading: str, row: Line, separator: str) -> None:
         and row[1].count(separator) > heading.count(separator)
         and names_are_alike
         and header[0]
-        and not _CORNER.fullmatch(header[0])
+        and not is_label_name(header[0])
     ):
         raise qc.InputError(
             f"{place(row[0], 0)} ends in an empty cell, which the header could name; "

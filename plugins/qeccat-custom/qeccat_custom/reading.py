@@ -74,6 +74,7 @@ def _archive(data: bytes, names: Sequence[str] | None) -> Contents:
 
 
 def _parse(text: str, suffix: str, alist_order: str | None) -> Contents:
+    found: Contents
     if objects.looks_like_object(text):
         return objects.parse_object(text)
     if suffix == ".mtx" or market.BANNER.search(text, 0, 10_000):

@@ -7,21 +7,20 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_custom.cells import cells_of, separator_of, with_whole_label, without_brackets
 from qeccat_custom.contents import Matrix
+from qeccat_custom.displays import as_plain_table
 from qeccat_custom.headings import (
     in_named_order,
     is_heading,
+    is_label_name,
     label_columns,
     require_clear_corner,
     require_named_cells,
 )
-from qeccat_custom.text import Line, content_lines, require_dense_size, require_shape
-from qeccat_tables import Grid, Row, inline_rows, matrix_cells, parse_grid
+from qeccat_custom.text import Line, content_lines, number, require_dense_size, require_shape
+from qeccat_tables import Grid, Row, is_note, matrix_cells, parse_grid, split_cells
 
 _ENDS_IN_A_BIT = re.compile(r"([01]\.?|true|false)[\s,;|\"']*$", re.IGNORECASE)
 _TITLE_LINES = 100
-_ROWS_ON_A_LINE = re.compile(
-    r"(?:\w+ *=)? *(?:[01](?:[ |]+[01])+|[01](?:[, |]+[01]){2,}|[01|]{2,}) *;[01\s,;|]*[01][ ;]*"
-)
 _PART = re.compile(r"([xz])[_ \[]?(\d{1,9})\]?", re.IGNORECASE)
 
 
@@ -34,9 +33,7 @@ def table_contents(text: str) -> Matrix:
 
 
 def _table(lines: list[Line]) -> Matrix:
-    if len(lines) == 1 and _ROWS_ON_A_LINE.fullmatch(lines[0][1]):
-        lines = [(lines[0][0], row) for _, row in inline_rows(lines[0][1].rpartition("=")[2])]
-    lines = [(at, with_whole_label(line)) for at, line in _in_plain_spelling(lines)]
+    lines = [(at, with_whole_label(line)) for at, line in as_plain_table(lines)]
     if not lines:
         raise qc.InputError("holds no matrix")
     sample = next((line for _, line in reversed(lines) if _ENDS_IN_A_BIT.search(line[-20:])), lines[-1][1])
@@ -50,6 +47,9 @@ def _table(lines: list[Line]) -> Matrix:
     if not rows:
         raise qc.InputError(f"holds no row of 0s and 1s; line {lines[-1][0]} is {qc.show(lines[-1][1])}")
     require_shape(len(rows), 0)
+    if separator and len(header) > 2 and _ends_in_words(header, rows, separator):
+        header = header[:-1]
+        rows = [(at, separator.join(_requoted(line, separator)[: len(header)])) for at, line in rows]
     require_named_cells(header, rows[0], separator)
     labels = label_columns(header, rows, separator)
     if labels and header and separator:
@@ -67,20 +67,18 @@ def _table(lines: list[Line]) -> Matrix:
     return _by_part(matrix, names) or Matrix(grid._replace(matrix=in_named_order(matrix, names)))
 
 
-def _in_plain_spelling(lines: list[Line]) -> list[Line]:
-    """GAP's Display shows a zero as a dot, and R's print labels a row [1,] and a column [,1]."""
-    if lines and re.match(r"\s*\[\d+,\]", lines[-1][1]):
-        return [
-            (at, re.sub(r"\[(,?)(\d+),?\]", lambda label: "rq"[len(label[1])] + label[2], line))
-            for at, line in lines
-        ]
-    dotted = [bool(re.fullmatch(r"(?: *+[.1](?![.\d]))++ *", line)) for _, line in lines]
-    if True in dotted and all(dotted[dotted.index(True) :]):
-        return [
-            (at, line.replace(".", "0") if is_row else line)
-            for (at, line), is_row in zip(lines, dotted, strict=True)
-        ]
-    return lines
+def _requoted(line: str, separator: str) -> list[str]:
+    return [f'"{cell}"' if separator in cell else cell for cell in split_cells(line, separator)]
+
+
+def _ends_in_words(header: list[str], rows: list[Line], separator: str) -> bool:
+    """Whether the last column is one of remarks or of labels, by its name and by what it holds."""
+    if not is_note(header[-1]) and not is_label_name(header[-1]):
+        return False
+    ends = (split_cells(line, separator)[len(header) - 1 :] for _, line in rows)
+    cells = [end for end in ends if any(end)]
+    is_text = all(number(end[0]) is None and not any(end[1:]) for end in cells)
+    return is_text and (bool(cells) or is_note(header[-1]))
 
 
 def _after(labels: int, cells: list[str]) -> list[str]:

@@ -1,5 +1,7 @@
 """What the readers share: size limits, and the words and numbers of a text file."""
 
+from functools import lru_cache
+
 import qeccat_core as qc
 import qeccat_tables
 from qeccat_tables import Line, content_lines, place, require_shape
@@ -46,6 +48,11 @@ def is_whole(cell: str) -> bool:
 
 def number(cell: str) -> float | None:
     """The value of a cell, or None for text. "01" is text: it may be two entries that ran together."""
+    return _number(cell) if len(cell) < 100 else None
+
+
+@lru_cache(maxsize=256)
+def _number(cell: str) -> float | None:
     if (bit := qeccat_tables.bit(cell)) is not None:
         return float(bit)
     if cell.strip().lower() in _MISSING:

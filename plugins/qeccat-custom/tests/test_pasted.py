@@ -33,7 +33,7 @@ def printed(show, dtype):
 
 
 def matlab_with_continued_rows(matrix):
-    lines = (rows(row[None, :2]) + " ... % more\n  " + rows(row[None, 2:]) for row in matrix)
+    lines = (rows(row[None, :2]) + " ... and more\n  " + rows(row[None, 2:]) for row in matrix)
     return "% checks\n%{\nH = [1 1 1];\n%}\nH = [ ...\n" + "; ...\n".join(lines) + "\n];\ndisp(H)"
 
 
@@ -66,6 +66,13 @@ FORMS = {
     "matlab lines": lambda m: f">> H = [{rows(m)}]",
     "matlab continued": matlab_with_continued_rows,
     "matlab display": lambda m: f"H =\n\n{rows(m, '     ')}\n",
+    "matlab blocks": lambda m: (
+        f"H =\n Columns 1 through 2\n\n{rows(m[:, :2])}\n\n Columns 3 through {m.shape[1]}\n{rows(m[:, 2:])}"
+    ),
+    "latex rows": lambda m: rows(m, " & ", " \\\\\n"),
+    "typed script": lambda m: f"H: np.ndarray = np.array({m.tolist()}, np.uint8)\nm, n = H.shape",
+    "parameters above": lambda m: f"[7,4,3]\n{rows(m)}",
+    "indexed header": lambda m: ",".join(f"q[{j}]" for j in range(m.shape[1])) + "\n" + rows(m, ","),
     "no brackets": lambda m: rows(m, " ", "; "),
     "julia": lambda m: f"julia> H = Bool[{rows(m, ' ', ';' + chr(10))}]",
     "julia display": lambda m: f"{len(m)}×{m.shape[1]} Matrix{{Int64}}:\n{rows(m, '  ')}",
@@ -108,7 +115,7 @@ def test_a_setting_takes_what_a_file_takes(form):
 
 
 @pytest.mark.parametrize(
-    "form", ["numpy str of uint8", "lists", "sage", "matlab", "matlab lines", "json object"]
+    "form", ["numpy str of uint8", "lists", "sage", "matlab", "gap display", "json object"]
 )
 def test_a_slip_never_loses_a_row_or_a_column(saved, form):
     rng, text, shapes = random.Random(form), FORMS[form](np.eye(3, 4, dtype=np.uint8)), set()
@@ -182,6 +189,12 @@ FOUR = [
 def test_one_file_holds_the_four_qubit_code(saved, text, keys):
     code = qc.create("code", keys[0], **dict.fromkeys(keys[1:], saved(text)))
     assert (code.n, code.k, code.checks.strings()) == (4, 2, ["XXXX", "ZZZZ"])
+
+
+@pytest.mark.parametrize("form", ["matlab", "sage call"])
+def test_a_large_matrix_on_one_line(saved, form):
+    matrix = np.eye(300, 600, dtype=np.uint8)
+    assert read_matrix(saved(FORMS[form](matrix))) == qc.BinaryMatrix(matrix)
 
 
 def test_x_and_z_keep_their_places(saved, tmp_path):
@@ -259,9 +272,10 @@ def test_a_bar_between_blocks_is_not_taken_for_the_one_between_x_and_z(saved):
         ("[1 0\n0 1]\n[1 1\n0 0]", "wrapped row or the first of several"),
         ("[[1, 1]]\n[[0, 0]]", "lines 1 and 2 each begin a matrix"),
         ("X checks\n[1 1]\nZ checks\n[1 1]", "lines 2 and 4 each begin a matrix"),
+        ("Columns 1 through 2\n1 0\nColumns 5 through 6\n0 1", "under line 3 do not fit"),
         ("[[[1, 1]], [[1, 1]]]", "matrix inside a list"),
         ("[[1, 0],\n [0, 1]", '"\\[" on line 1 is never closed'),
-        ("[1 0 1 0]\n0 1 1 0", "line 2"),
+        ("[1 0 1 0]\n0 1 1 0", "line 1"),
         ("[1, 0, 1, 0]\n[0, , 1, 0]", "line 2 has a comma with no entry"),
         ("[2, 0, 1]\n[0, 1, 1]", 'line 1 .*"2" in column 0'),
         ("[1 0|0 1]\n[1|0 0 1]", "line 2 .*bar after 1 entries, but line 1 has a bar after 2"),

@@ -6,7 +6,7 @@ import attrs
 
 import qeccat_core as qc
 from qeccat_lifted.bases import Written, parse_base
-from qeccat_lifted.product import BaseMatrix, lifted_product
+from qeccat_lifted.product import BaseMatrix, Known, lifted_product
 
 __all__ = ["BaseMatrix", "LiftedProduct", "lifted_product", "parse_base"]
 
@@ -64,7 +64,7 @@ class LiftedProduct:
         first, second = _factors(_PRESETS[self.preset] if self.preset else self)
         for published in _PRESETS.values():
             if published.lift == first.lift and _same(_factors(published), (first, second)):
-                known = {"distance": published.distance, "distance_is_bound": published.distance_is_bound}
+                known = Known(distance=published.distance, distance_is_bound=published.distance_is_bound)
                 return lifted_product(first, second, bias_tailored=self.bias_tailored, **known)
         return lifted_product(first, second, bias_tailored=self.bias_tailored)
 

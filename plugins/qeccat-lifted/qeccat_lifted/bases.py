@@ -1,13 +1,14 @@
 """Base matrices as users write them."""
 
 import re
+from collections.abc import Sequence
 
 import qeccat_core as qc
 from qeccat_bb import parse_polynomial
 from qeccat_lifted.product import BaseMatrix
 from qeccat_tables import inline_rows
 
-Written = str | tuple[str | tuple[int | str, ...], ...]
+Written = str | tuple[int | str | tuple[int | str, ...], ...]
 
 _ZERO = ("-", "–", "—", "−", ".")
 _LONGEST = 1_000_000  # characters
@@ -19,7 +20,7 @@ def parse_base(written: Written, lift: int) -> BaseMatrix:
     An entry is an exponent, a dash for zero, or a polynomial in x.
     """
     qc.limits.require("qubits in a circulant", lift, qc.limits.QUBITS)
-    lines = [written] if isinstance(written, str) else written
+    lines = [written] if isinstance(written, str) else _uncut(written)
     qc.limits.require("characters in a base matrix", sum(map(len, lines)), _LONGEST)
     rows = [row for line in lines for row in (_split(line) if isinstance(line, str) else [line])]
     if not rows or not rows[0]:
@@ -36,6 +37,18 @@ def parse_base(written: Written, lift: int) -> BaseMatrix:
     if not terms:
         raise qc.InputError("every entry is zero, so it checks nothing")
     return BaseMatrix(terms, (len(rows), len(rows[0])), lift)
+
+
+def _uncut(items: Sequence[int | str | Sequence[int | str]]) -> list[str | Sequence[int | str]]:
+    """A command line cuts [0,2;1,4] at its commas, which part entries and not rows."""
+    rows = [str(item) if isinstance(item, int) else item for item in items]
+    texts = [row for row in rows if isinstance(row, str)]
+    is_cut = any(";" in text for text in texts)
+    if is_cut and len(texts) == len(rows) and all(len(row) == 1 for text in texts for row in _split(text)):
+        return [",".join(texts)]
+    if any(isinstance(item, int) for item in items):
+        raise qc.InputError("a flat list could be a row or a column; put each row in brackets of its own")
+    return rows
 
 
 def _split(text: str) -> list[tuple[int | str, ...]]:

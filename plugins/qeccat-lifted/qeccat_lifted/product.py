@@ -1,12 +1,22 @@
 """Matrices of circulants, and their lifted product (Panteleev and Kalachev, arXiv:2012.04068)."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TypedDict, Unpack
 
 import numpy as np
 
 import qeccat_core as qc
 from qeccat_product import Factor, block_product, require_product_size
+
+
+class Known(TypedDict, total=False):
+    """What the caller knows about the code, as `qc.StabilizerCode` takes it."""
+
+    distance: int | None
+    distance_is_bound: bool
+    schedule: qc.Schedule | None
+    qubits: int | None
+    facts: Mapping[str, object]
 
 
 class BaseMatrix:
@@ -31,7 +41,7 @@ class BaseMatrix:
 
 
 def lifted_product(
-    first: BaseMatrix, second: BaseMatrix, *, bias_tailored: bool = False, **known: Any
+    first: BaseMatrix, second: BaseMatrix, *, bias_tailored: bool = False, **known: Unpack[Known]
 ) -> qc.StabilizerCode:
     """H_X = [H1 (x) I | I (x) H2^T] and H_Z = [I (x) H2 | H1^T (x) I]; at lift 1, the hypergraph product.
 

@@ -128,6 +128,7 @@ def test_any_text_gives_a_matrix_or_a_clear_error():
     "text",
     [
         "B = [0 2 -; 1 + x^(-1) 4 0];",
+        (0, 2, "-; 1 + x^4", 4, 0),
         "[0, 2, -]\n[1+x^4, 4, 0]",
         "array([['0', '2', '-'], ['1+x^4', '4', '0']])",
         "\\begin{pmatrix} 0 & 2 & - \\\\ 1 + x^{4} & 4 & 0 \\end{pmatrix}",

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import qeccat_core as qc
 from qeccat_core import terminal
 from qeccat_plot.series import Point, value
-from qeccat_tables import Column, Row, Table, parse_table, quantity
+from qeccat_tables import Column, Row, Table, is_note, parse_table, quantity
 
 RATE = "failure_rate"
 _LARGEST_FILE = 1_000_000
@@ -17,13 +17,25 @@ _SAME = 1e-3  # published settings are rounded
 Setting = float | str
 
 
+class Comparison(TypedDict):
+    """Their rate beside ours; ours is None where we have no point with their settings."""
+
+    settings: dict[str, Setting]
+    reference: float
+    label: str | None
+    failure_rate: float | None
+    interval: Sequence[float] | None
+    ratio: float | None
+
+
 def read(path: Path) -> list[dict[str, Setting]]:
     """The rows under the header that names `failure_rate`. Lines above it or from a # are remarks."""
     text = qc.read_text(path, _LARGEST_FILE)
     with qc.located(str(path)):
         found = parse_table(text, [RATE])
         rate = found.column(RATE)
-        keys = {column: RATE if column == rate else _key(column) for column in found.columns}
+        columns = [column for column in found.columns if not is_note(column.name)]
+        keys = {column: RATE if column == rate else _key(column) for column in columns}
         if len(set(keys.values())) < max(len(keys), 2):
             raise qc.InputError(f"line {found.line}: needs different names, for {RATE} and for settings")
         numeric = {column for column in keys if column == rate or _holds_numbers(found, column)}
@@ -65,7 +77,7 @@ def matches(settings: Mapping[str, Setting], point: Point, ignoring: str = "") -
     return all(same(theirs, value(point, key)) for key, theirs in settings.items() if key != ignoring)
 
 
-def compare(rows: Sequence[Mapping[str, Setting]], points: Sequence[Point]) -> list[dict[str, Any]]:
+def compare(rows: Sequence[Mapping[str, Setting]], points: Sequence[Point]) -> list[Comparison]:
     """Each row beside every point of ours with its settings, or alone if there is none."""
     compared = []
     for row in rows:
@@ -73,24 +85,29 @@ def compare(rows: Sequence[Mapping[str, Setting]], points: Sequence[Point]) -> l
         ours: list[Point] = [point for point in points if matches(settings, point)] or [{}]
         for point in ours:
             rate = point.get(RATE)
-            ratio = rate / float(row[RATE]) if rate else None
             compared.append(
-                {"settings": settings, "reference": row[RATE], "label": point.get("label")}
-                | {RATE: rate, "interval": point.get("interval"), "ratio": ratio}
+                Comparison(
+                    settings=settings,
+                    reference=float(row[RATE]),
+                    label=point.get("label"),
+                    failure_rate=rate,
+                    interval=point.get("interval"),
+                    ratio=rate / float(row[RATE]) if rate else None,
+                )
             )
     return compared
 
 
-def table(compared: Sequence[Mapping[str, Any]], label: str) -> Any:
+def table(compared: Sequence[Comparison], label: str) -> object:
     keys = list(compared[0]["settings"])
 
-    def cells(row: Mapping[str, Any]) -> list[str]:
+    def cells(row: Comparison) -> list[str]:
         settings = [terminal.number(v, 4) if isinstance(v, float) else v for v in row["settings"].values()]
-        interval = "..".join(map(terminal.number, row["interval"] or [None]))
+        interval = "..".join(map(terminal.number, row["interval"] or ())) or terminal.number(None)
         return [
             *settings,
             terminal.number(row["reference"]),
-            terminal.number(row[RATE] or None),
+            terminal.number(row["failure_rate"] or None),
             interval,
             terminal.number(row["ratio"]),
         ]

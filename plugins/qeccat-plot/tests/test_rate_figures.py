@@ -117,6 +117,10 @@ def test_a_reference_file_as_spreadsheets_save_it(tmp_path):
     rows = REFERENCE.replace(",", ";").replace("0.", "0,").upper().replace("\n", ";\r\n;;;\r\n")
     saved.write_text("Their table\r\n" + rows, "utf-16")
     assert reference.read(saved) == reference.read(clean)
+    saved.write_text(
+        "code.distance,noise.kappa_ratio,Failure rate (%),Notes\n3,1×10^-3,4,Fig. 2\n5,0.2%,5,\n", "utf-8"
+    )
+    assert reference.read(saved) == [pytest.approx(row) for row in reference.read(clean)[:2]]
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,7 @@ class Group:
 
     def matrix(self, text: str) -> tuple[tuple[int, int], NDArray[np.int64]]:
         """The shape, and the row, column and element of each term, of a matrix such as "1 + a, 0; b, a b"."""
+        text = re.sub(r"\][\s,;]*\[", ";", text).strip("[]; \t\r\n")  # rows may be in brackets
         rows = [row.split(",") for row in re.split(r"[;\n]", text) if row.strip()]
         if not rows:
             raise qc.InputError("it has no entry")

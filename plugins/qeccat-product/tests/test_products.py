@@ -212,3 +212,11 @@ def test_any_text_gives_a_code_or_a_clear_error():
         except qc.InputError:
             continue
     assert built > 25
+
+
+@pytest.mark.parametrize("text", ["[1 + a, 1; 0, a];", "[[1 + a, 1], [0, a]]", "[1 + a, 1]\n[0, a]"])
+def test_a_matrix_over_a_group_may_have_brackets(text):
+    plain, pasted = (
+        qc.create("code", "balanced-product", group="C3", first=each) for each in ("1+a,1;0,a", text)
+    )
+    assert pasted.checks == plain.checks

@@ -35,6 +35,8 @@ def bracketed(text: str, start: int, line: int) -> Bracketed:
     """The rows in the brackets that open at `start`, which is on `line`."""
     if latex := LATEX.match(text, start):
         return _latex(text, latex, line)
+    if text[start] not in _CLOSERS:
+        raise qc.InputError(f"line {line} begins no matrix that can be read; use pmatrix, bmatrix or array")
     marks = _matched(text, start, line)
     end = marks[-1] + 1
     if len(marks) == 2:

@@ -51,7 +51,7 @@ def matrix_cells(line: str, separator: str | None = None) -> list[str]:
         return list("".join(bare.split()))
     cells = split_cells(line.rstrip(" \t\u00a0;,"), separator, 2 * COLUMNS)
     if "|" in line and separator != "|":
-        parts = (re.split(r"\s*(\|)\s*", cell) for cell in cells)
+        parts = ([part.strip() for part in re.split(r"(\|)", cell)] for cell in cells)
         cells = [part for each in parts for part in each if part or len(each) == 1]
     while cells and not cells[-1]:
         cells.pop()
@@ -109,7 +109,7 @@ def _bars(bars: tuple[int, ...]) -> str:
 def _not_a_bit(where: str, cell: str, column: int) -> qc.InputError:
     if ELIDED.fullmatch(cell):
         return elided(where, cell)
-    is_text = len(cell) > 2 and number(cell) is None
+    is_text = len(cell) > 3 and number(cell) is None
     advice = "use 0 or 1, and begin a remark with # and a space" if is_text else "use 0 or 1"
     return qc.InputError(
         f"{where} has {qc.show(cell) if cell else 'an empty cell'} in column {column}; {advice}"

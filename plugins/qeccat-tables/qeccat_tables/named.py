@@ -30,6 +30,18 @@ def fold_name(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def is_note(name: str) -> bool:
+    """Whether a column of this name holds words for people, and no data."""
+    return fold_name(name).removesuffix("s") in (
+        "citation",
+        "comment",
+        "description",
+        "note",
+        "remark",
+        "source",
+    )
+
+
 def _fold_unit(unit: str) -> str:
     return "".join(unicodedata.normalize("NFKC", unit).replace("μ", "u").split())
 

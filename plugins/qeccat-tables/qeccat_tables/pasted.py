@@ -17,37 +17,14 @@ from qeccat_tables.brackets import (
     one_row,
     require_one_layout,
 )
-from qeccat_tables.rows import LINES, Line
+from qeccat_tables.rows import Line
+from qeccat_tables.spellings import plain
 from qeccat_tables.values import bit
 
-_REMARKS = re.compile(
-    r"%\{[ \t]*\n(?s:.*?)(?:%\}|\Z)|#=\s(?s:.*?)(?:=#|\Z)|\(\*\s(?s:.*?)(?:\*\)|\Z)|/\*(?s:.*?)(?:\*/|\Z)"
-    r"|\(\*.{0,200}?\*\)|(?:#|%|```|//(?! *Transpose)).*"
-)
-_PROMPT = re.compile(r"^[ \t]*(?:(?:julia|gap)?>+|sage:|(?:In|Out) ?\[\d*\]:?=?|\[\d+\]:)", re.MULTILINE)
-# Each is a word that a text must hold for the pattern to matter, the pattern, and what it stands for.
-_SPELLINGS = [
-    ("dtype", r",\s*dtype\s*=\s*[\w.'\"<]+", ""),
-    ("order", r",\s*order\s*=\s*2\b", ""),
-    ("np.", r"np\.(?:(?:u?int|float)\d+\(([\d.]+)\)|(True|False)_)", r"\1\2"),
-    ("array", r"(?:np\.)?array\((\[[^\[\]]*\])\s*\)", r"\1"),
-    ("PauliString", r"""(?:stim\.)?PauliString\((["'][-+\w]+["'])\)""", r"\1"),
-    ("Z(2)", r"0\*Z\(2\)", "0"),
-    ("Z(2)", r"\bZ\(2\)(?:\^0)?", "1"),
-    ("One(", r"\bOne\((?:GF\(2\)|\w+)\)", "1"),
-    ("|", r"[\])][ \t]*\|[ \t]*[\[(]", "|"),
-    (
-        "\\begin",
-        r"\\(?:left|right)(?:\\?[\[\](){}.])|\\[\[\]](?![\w.])|\$"
-        r"|\\(?:begin|end)\{(?:equation|align)\*?\}",
-        " ",
-    ),
-    ("\\begin", r"&[ \t]*=", "="),
-]
 _CALL = r"""(?:\w+\.){0,2}(?:(?:as)?array|(?:bit|immutable|cs[rc]_)?matrix|mat|cs[rc]_array|tensor
     |gf2?|gf\(2\)|sparse|logical|double|u?int\d*|matrix\{\w+\})\s*\(\s*"""
 _START = re.compile(
-    rf"""[ \t]*(?:(?P<name>\\?[^\W\d][\w \\{{}}.-]{{0,60}}?)(?:\[\d*\])*[ \t]*(?::=|=|:|<-)\s*)?
+    rf"""[ \t]*(?:(?P<name>\\?[^\W\d][\w \\{{}}.-]{{0,60}}?|\d+)(?:\[\d*\])*[ \t]*(?::=|=|:|<-)\s*)?
     (?:1\s*\*\s*)?(?P<calls>(?:{_CALL}){{0,3}})
     (?:(?<=[(\s])(?:GF\(2\)|ZZ|[FK]2?)\s*,\s*)?(?:(?<=[(\s])(?P<shape>\d{{1,9}}\s*,\s*\d{{1,9}})\s*,\s*)?
     (?:bool|u?int\d*|float\d*)?(?=[\[({{]|\\begin)""",
@@ -60,7 +37,7 @@ _END = re.compile(
 _PARAMETERS = re.compile(r"\[\[? *([2-9]|[1-9]\d+)( *, *\d+){1,2} *\]\]?")  # [[n, k, d]]
 _LEAF = re.compile(r"[\[({\s]++([^\[\](){}]{0,300})")
 _STRING = re.compile(r"[01]{2,}|[IXYZ_]{2,}|[IXYZ]")
-_ROW_NAME = re.compile(r"(g|s|r|c|m|row|check|generator|stabili[sz]er)[_ {]*\d+\}?", re.IGNORECASE)
+_ROW_NAME = re.compile(r"(g|s|r|c|m|row|check|generator|stabili[sz]er)?[_ {]*\d+\}?", re.IGNORECASE)
 
 
 class Pasted(NamedTuple):
@@ -75,31 +52,21 @@ def pasted_matrices(text: str) -> list[Pasted]:
     """Each matrix that stands in brackets; none if the text is a plain table. Other lines are titles."""
     if not any(opener in text for opener in "[({"):
         return []
-    return _matrices(_plain(text), titles=True)
+    text = plain(text)
+    last = text.rstrip().rpartition("\n")[2][-200:]
+    ends_bare = re.fullmatch(r"[-+.,;|\deE\s]*[01][\s,;.]*", last) and not re.search(r"\d-\d", last)
+    if ends_bare and text.count("[") == text.count("]") and "\\begin" not in text:
+        return []  # any brackets are in its title or header
+    return _matrices(text, titles=True)
 
 
 def inline_rows(text: str) -> list[Line]:
     """The rows of a text that is one matrix and nothing else. It needs no brackets, as in "1 0; 0 1"."""
-    text = _plain(text)
+    text = plain(text)
     found = _matrices(text if any(opener in text for opener in "[({") else f"[{text}]", titles=False)
     if len(found) > 1:
         raise qc.InputError(f"it holds {len(found)} matrices; give one")
     return found[0].rows if found else []
-
-
-def _plain(text: str) -> str:
-    """Without remarks, prompts and each language's spellings, and with every line where it was."""
-    qc.limits.require("lines", text.count("\n"), LINES)
-
-    def keeping_lines(replacement: str, match: re.Match[str]) -> str:
-        new = match.expand(replacement) if "\\" in replacement else replacement
-        return new + "\n" * (match[0].count("\n") - new.count("\n"))
-
-    text = _PROMPT.sub("", _REMARKS.sub(lambda match: keeping_lines("", match), text))
-    for word, pattern, replacement in _SPELLINGS:
-        if word in text:
-            text = re.sub(pattern, lambda match, new=replacement: keeping_lines(new, match), text)  # type: ignore[misc]
-    return text.replace("\u00a0", " ")
 
 
 class _Piece(NamedTuple):
@@ -162,6 +129,8 @@ def _opens_entries(text: str, start: re.Match[str]) -> bool:
     if leaf and is_rule((0, leaf[1])):
         return True
     words = re.findall(r"[\w.]+", leaf[1]) if leaf else []
+    if leaf and leaf[1].startswith(('"', "'")):
+        words = [word.upper() for word in words]
     if len(words) < 2 and not any(len(word) > 1 and _STRING.fullmatch(word) for word in words):
         is_nested = re.match(r"[\[{]\s*[\[{]", text[at : at + 99])
         return bool(is_nested and any(map(_is_entry, words)) or start["name"] and text.startswith("[]", at))
@@ -239,7 +208,12 @@ def _is_more_than_a_title(line: Line, names: set[str]) -> bool:
         raise elided(f"line {line[0]}", mark[0])
     words = re.findall(r"[\w.]+", text)
     entries = "".join("e" if _is_entry(word) and word not in ("X", "Z") else "w" for word in words)
-    if "=" in text and (names.intersection(re.findall(r"\w+", text)) or re.search(r"= *[\w.]*[\[(]", text)):
+    is_about_size = re.search(r"= *(?:[\w.]*(?:rank|size|len)\(\w+\)|\w+\.shape);?$", text, re.IGNORECASE)
+    if (
+        "=" in text
+        and not is_about_size
+        and (names.intersection(re.findall(r"\w+", text)) or re.search(r"= *[\w.]*[\[(]", text))
+    ):
         return True
     if any(re.match(rf"{re.escape(name)}\.\w+\(", text) for name in names):
         return True

@@ -10,6 +10,7 @@ import attrs
 
 import qeccat_core as qc
 from qeccat_certify.certificate import certify
+from qeccat_certify.curves import read_curves
 from qeccat_certify.report import verify
 from qeccat_distance import distance
 
@@ -32,15 +33,23 @@ def recipes() -> list[Recipe]:
 
 
 def rebuild(
-    recipe: Recipe, configured: qc.Configured, folder: Path, say: Callable[[str], None]
+    recipe: Recipe,
+    configured: qc.Configured,
+    folder: Path,
+    say: Callable[[str], None],
+    run: Path | None = None,
 ) -> dict[str, Any]:
-    """Write the recipe's certificate into the folder, and return its row of the catalog."""
+    """Write the recipe's certificate into the folder, and return its row of the catalog.
+
+    `run` is the folder of a run that simulated the code; its curves go into both.
+    """
     say("building")
     code, path = configured.built, folder / f"{recipe.name}.json"
     bounds = distance(
         code, seconds=SECONDS, until=recipe.until, progress=lambda b: say(f"{b.lower} <= d <= {b.upper}")
     )
-    document = certify(code, path, bounds=bounds, origin=configured.table)
+    curves = read_curves(run, code) if run else []
+    document = certify(code, path, bounds=bounds, origin=configured.table, curves=curves)
     report = verify(path, seconds=SECONDS, progress=lambda text: say(f"verifying, {text}"))
     surface_qubits = code.k * (2 * bounds.lower**2 - 1)  # rotated patches with their ancillas
     return {
@@ -54,4 +63,4 @@ def rebuild(
         "surface_qubits": surface_qubits,
         "saving": surface_qubits / code.qubits,
         "verdict": report.verdict,
-    }
+    } | ({"curves": curves} if run else {})

@@ -1,13 +1,11 @@
-"""`qeccat certify`, `qeccat verify` and `qeccat catalog`."""
+"""`qeccat certify` and `qeccat verify`."""
 
-import tempfile
 import textwrap
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
 
 import qeccat_core as qc
-from qeccat_certify.catalog import Recipe, rebuild, recipes
+from qeccat_certify.catalog_command import CatalogCommand as CatalogCommand
 from qeccat_certify.certificate import certify, require_writable
 from qeccat_certify.curves import read_curves
 from qeccat_certify.report import DEFAULT_SECONDS, FAILED, NOT_RECHECKED, VERIFIED, verify
@@ -86,76 +84,3 @@ class VerifyCommand:
                     )
             print(qc.terminal.printable(f"{arguments.file}: {VERDICTS[report.verdict]}"))
         return int(report.verdict != VERIFIED)
-
-
-class CatalogCommand:
-    """Rebuild, certify and verify a catalog of codes, beside the surface code's cost."""
-
-    def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument(
-            "names", metavar="NAME", nargs="*", default=[], help="only these entries (default: all)"
-        )
-        parser.add_argument("--max-n", metavar="N", type=int, help="only codes of at most N data qubits")
-        parser.add_argument("--out", metavar="DIR", help="keep the certificates, and the table as CSV")
-        parser.add_argument("--json", action="store_true", help="print JSON")
-
-    def run(self, arguments: Namespace) -> int:
-        chosen = _chosen(arguments.names, arguments.max_n)
-        codes = [qc.configure("code", recipe.code) for recipe in chosen]  # a missing family stops it at once
-        if arguments.out and Path(arguments.out).is_file():
-            raise qc.InputError(f"--out {arguments.out}: is a file; name a folder")
-        rows: list[dict[str, Any]] = []
-        with tempfile.TemporaryDirectory() as scratch, qc.terminal.progress() as display:
-            folder, task = Path(arguments.out or scratch), display.add_task("", total=len(chosen))
-            folder.mkdir(parents=True, exist_ok=True)
-
-            def say(text: str) -> None:
-                display.update(task, description=f"{chosen[len(rows)].name}: {text}", completed=len(rows))
-
-            for recipe in chosen:
-                rows.append(rebuild(recipe, codes.pop(0), folder, say))
-            qc.write_csv(
-                folder / "catalog.csv", [{k: v for k, v in row.items() if k != "code"} for row in rows]
-            )
-        if arguments.json:
-            print(qc.to_json(rows), end="")
-        else:
-            _print_catalog(rows)
-        return int(any(row["verdict"] != VERIFIED for row in rows))
-
-
-def _chosen(names: list[str], most: int | None) -> list[Recipe]:
-    known = {recipe.name: recipe for recipe in recipes()}
-    for name in names:
-        if name not in known:
-            raise qc.InputError(f"the catalog has no entry {qc.show(name)}; {qc.suggest(name, known)}")
-    named = [known[name] for name in dict.fromkeys(names or known)]
-    if not (chosen := [recipe for recipe in named if most is None or recipe.n <= most]):
-        raise qc.SettingError(
-            "--max-n", most, f"the smallest code has n = {min(recipe.n for recipe in named)}"
-        )
-    return chosen
-
-
-def _print_catalog(rows: list[dict[str, Any]]) -> None:
-    columns = ("name", "n", "k", "d", "w", "qubits", "surface", "saving", "certificate")
-    cells = [
-        (
-            *(row[key] for key in ("name", "n", "k")),
-            (f"{row['lower']}" if row["exact"] else f"{row['lower']}..{row['upper']}")
-            + "z" * (row["errors"] == "z"),
-            row["max_check_weight"],
-            *(f"{row[key] / row['k']:.1f}".removesuffix(".0") for key in ("qubits", "surface_qubits")),
-            f"{row['saving']:.1f}x",
-            row["verdict"],
-        )
-        for row in rows
-    ]
-    qc.terminal.console().print(qc.terminal.table(columns, cells))
-    print(
-        "\nd: exact, or proved lower bound..upper bound. w: the heaviest check.\n"
-        "qubits: per logical qubit, ancillas included. surface: the same for surface\n"
-        "codes of the proved distance, 2d^2 - 1. Equal distance is not equal error rate."
-    )
-    if any(row["errors"] == "z" for row in rows):
-        print("z: against phase flips only, whereas the surface code corrects bit flips too.")

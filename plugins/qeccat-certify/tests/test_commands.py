@@ -1,3 +1,4 @@
+import csv
 import json
 
 import pytest
@@ -5,6 +6,7 @@ import pytest
 import qeccat_core as qc
 from qeccat_certify import verify
 from qeccat_certify.catalog import recipes
+from qeccat_certify.families import families
 from qeccat_core.cli import main
 
 
@@ -55,8 +57,54 @@ def test_catalog(tmp_path, capsys):
     assert (gross["qubits"], gross["surface_qubits"]) == (288, 12 * (12**2 + 12**2 - 1))
     assert (expander["k"], expander["lower"], expander["upper"]) == (64, 10, 10)
     assert verify(tmp_path / "expander-1600.json").verdict == "verified"
-    assert main(["catalog", "--max-n", "140"]) == 0
+    assert main(["catalog", "--max-n", "72"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert sum(line.endswith("verified") for line in lines) == 2 and max(map(len, lines)) <= 80
     assert main(["catalog", "bb-145"]) == 2
     assert 'did you mean "bb-144"' in capsys.readouterr().err
+
+
+def test_the_catalog_proves_its_distance_30_members(capsys):
+    assert main(["catalog", "bch-511", "bch-1023", "--json"]) == 0
+    found = [(row["n"], row["k"], row["lower"], row["exact"]) for row in json.loads(capsys.readouterr().out)]
+    assert found == [(511, 241, 31, True), (1023, 723, 31, True)]
+
+
+def test_each_family_has_growing_members_from_the_catalog():
+    sizes = {recipe.name: recipe.n for recipe in recipes()}
+    for family in families():
+        members = [sizes[name] for name in family.members]
+        assert len(members) > 1 and members == sorted(set(members))
+
+
+def test_catalog_curves(tmp_path, capsys):
+    command = ["catalog", "expander-400", "expander-625", "bb-90", "--curves", "--out", str(tmp_path)]
+    command += ["--shots", "1200", "--workers", "1"]
+    assert main([*command, "--json"]) == 0
+    small, large, alone = json.loads(capsys.readouterr().out)
+    assert "curves" not in alone and small["threshold"] == large["threshold"]
+    low, high = small["threshold"]["interval"]
+    assert 0.05 < low < small["threshold"]["value"] < high < 0.09
+    assert open(small["threshold"]["figures"][0], "rb").read(4) == b"\x89PNG"
+    assert json.loads((tmp_path / "expander-625.json").read_text())["curves"] == large["curves"]
+    points = list(csv.DictReader((tmp_path / "curves.csv").open(encoding="utf-8-sig")))
+    assert [int(row["failures"]) for row in points] == [
+        point["failures"] for row in (small, large) for point in row["curves"][0]["points"]
+    ]
+    assert all(
+        float(row["interval_low"]) <= float(row["failure_rate"]) < float(row["interval_high"])
+        for row in points
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("bb --shots 5", "for --curves"),
+        ("bb --curves --shots 0", "at least 1"),
+        ("bb-90 --curves", "have none"),
+    ],
+)
+def test_bad_curve_options(words, message, capsys):
+    assert main(["catalog", *words.split()]) == 2
+    assert message in capsys.readouterr().err

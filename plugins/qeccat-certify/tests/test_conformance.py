@@ -25,8 +25,8 @@ def test_the_stored_sample_verifies_without_the_algebra_that_built_it():
     script = f"""
 import sys, qeccat_core, qeccat_certify, qeccat_distance
 assert not {{"numba", "h5py"}} & set(sys.modules), "the entry module is heavy"
-for name in ("qeccat_core.gf2", "qeccat_distance.search", "qeccat_distance.split"):
-    sys.modules[name] = None
+for name in ("core.gf2.kernels", "distance.cyclic", "distance.search", "distance.split"):
+    sys.modules["qeccat_" + name] = None
 qeccat_core.BinaryMatrix._fill = qeccat_core.BinaryMatrix.__init__ = None
 report = qeccat_certify.verify({str(SAMPLE)!r})
 assert report.verdict == "verified", report

@@ -16,6 +16,7 @@ FIRST_KINDS = ["code", "noise", "simulator", "decoder", "method"]
 # For public names that have no docstring of their own, as a constant cannot.
 NOTES = {
     "LEVELS": "The names of the three noise levels.",
+    "ROUND_RULE": "Which coordinate of a detector is its round, in the words that messages use.",
     "TWO_QUBIT_PAULIS": "The 15 two-qubit Paulis, in the order of a gate's channel.",
     "hookimpl": "Marks a function as the implementation of a hook.",
 }

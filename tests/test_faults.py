@@ -2,14 +2,18 @@
 
 import itertools
 import math
+import re
+from pathlib import Path
 
 import attrs
 import numpy as np
 import pytest
 
 import qeccat_core as qc
+from qeccat_coherence import Monitor
 from qeccat_core import testing
 from qeccat_core.jobs.memory.direct import DirectSimulator
+from qeccat_window import Window
 
 
 def close(count, shots, p):
@@ -92,3 +96,16 @@ def test_a_twisted_code_gets_each_qubit_its_own_prior():
 
 def test_the_direct_simulator_conforms():
     testing.check_simulator(DirectSimulator())
+
+
+def test_one_rule_says_which_coordinate_is_the_round():
+    assert qc.detector_rounds([(9, 1), (9, 0, 2), (0, 0, 2, 7), (0, 0, 5.5, 1)]).tolist() == [0, 1, 1, 2]
+    assert qc.detector_rounds([(0, 1), (0, 0)]) is None and qc.detector_rounds([(0, 1), (2,)]) is None
+    with pytest.raises(qc.InputError, match=re.escape(qc.ROUND_RULE)):
+        Monitor(qc.FaultModel([[1]], [[1]], 0.1))
+    pages = [
+        Path(__file__).parents[1] / "docs/how-to" / f"{name}.md"
+        for name in ("run-a-stim-circuit", "monitor-a-stream")
+    ]
+    for text in [qc.detector_rounds.__doc__, Window.__doc__, *(page.read_text() for page in pages)]:
+        assert qc.ROUND_RULE[1:] in " ".join(text.replace("`", "").split())

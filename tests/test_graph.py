@@ -192,3 +192,39 @@ def test_memory_levels_off(decoder):
 
     settled = resident_pages(100)
     assert resident_pages(900) - settled < 1000  # 4 MB; keeping each decoder would take over 15 MB
+
+
+def edge_priors(faults):
+    edges = qc.decoding_graph(faults).edges
+    keys = zip(edges.checks.T.supports(), edges.observables.T.supports(), strict=True)
+    return dict(zip(map(str, keys), edges.priors, strict=True))
+
+
+def test_merging_keeps_the_graph_and_so_does_what_follows():
+    rng = np.random.default_rng(3)
+    for _ in range(60):
+        supports = [rng.choice(4, rng.integers(1, 3), replace=False) for _ in range(6)]
+        checks, flips = (
+            qc.BinaryMatrix.from_supports(supports, 4).T,
+            qc.BinaryMatrix(rng.random((1, 6)) < 0.3),
+        )
+        groups = [
+            rng.permutation(np.unique(checks.toarray(), axis=1, return_index=True)[1]) for _ in range(14)
+        ]
+        groups = [group[: rng.integers(1, 4)] for group in groups]
+        sums, parts = qc.BinaryMatrix.from_supports(groups, 6).T, np.concatenate(groups)
+        owners = np.repeat(np.arange(14), [len(group) for group in groups])
+        split = qc.Pieces(checks.take_columns(parts), flips.take_columns(parts), owners)
+        faults = qc.FaultModel(
+            checks @ sums, flips @ sums, rng.choice([0, 1e-20, 0.1, 0.3, 0.8], 14), pieces=split
+        )
+        merged = faults.merged()
+        shuffled = merged.take_faults(rng.permutation(merged.num_faults))
+        for model in (merged, merged.merged(), shuffled, merged.restrict(range(4), [0])):
+            assert edge_priors(model) == pytest.approx(edge_priors(faults), rel=1e-9, abs=0)
+
+
+def test_a_whole_wide_fault_merges_into_its_split_twin():
+    split = pieces([[1, 0], [1, 0], [0, 1]], [[0, 0]], [1, 1])
+    merged = qc.FaultModel(np.ones((3, 2)), [[0, 0]], [0.2, 0.1], pieces=split).merged()
+    assert qc.decoding_graph(merged).edges.priors == pytest.approx([0.26, 0.26])

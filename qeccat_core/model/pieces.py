@@ -1,6 +1,6 @@
 """The parts that matching sees in place of a fault, and how they survive the merging of faults."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -8,6 +8,11 @@ from numpy.typing import ArrayLike
 
 from qeccat_core.arrays import Bools, Floats, Numbers
 from qeccat_core.gf2.sparse import BinaryMatrix
+
+_Edge = tuple[tuple[int, ...], frozenset[int]]  # its detectors and its flips
+
+# Matching is not the likeliest class, so between edges of like weight a rewrite loses as often as it gains.
+_OUTWEIGHS = 10
 
 
 class Pieces(NamedTuple):
@@ -73,10 +78,10 @@ def matched_parts(model: _Model) -> Variants | None:
     """What matching sees of the faults that are split."""
     if model.pieces is None:
         return model.variants
-    pieces = model.pieces
+    wanted = model.checks.column_weights > 0  # pieces that cancel never show
     if model.variants is not None:
-        pieces = pieces.take(~np.isin(pieces.owners, model.variants.parts.owners))
-    pieces = _tidied(pieces, model)
+        wanted[model.variants.parts.owners] = False
+    pieces = _tidied(model.pieces.take(wanted[model.pieces.owners]), model)
     shares = np.ones(len(pieces.owners))
     if model.variants is None:
         return Variants(pieces, shares)
@@ -129,38 +134,42 @@ def _untidy(pieces: Pieces) -> Numbers:
 
 
 def _tidied(pieces: Pieces, model: _Model) -> Pieces:
-    """A fault's pieces on the same detectors cancel, and flips with no detector join one of its other pieces.
-
-    Matching could never choose such a piece, so it would miss the flip each time that it found the fault.
-    """
+    """With the faults rewritten whose odd pieces would mislead matching; see `_rewritten`."""
     untidy = np.isin(pieces.owners, _untidy(pieces))
     if not untidy.any():
         return pieces
     others = joined(pieces.take(~untidy), wholes(model).take(~np.isin(wholes(model).owners, pieces.owners)))
-    known = defaultdict[tuple[tuple[int, ...], frozenset[int]], float](float)
+    known, own = defaultdict[_Edge, float](float), defaultdict[int, list[_Edge]](list)
     for ends, flips, owner in listed(others):
         known[ends, flips] += model.priors[owner]
-
-    left = defaultdict[int, dict[tuple[int, ...], frozenset[int]]](dict)
-    unseen = defaultdict[int, frozenset[int]](frozenset)
     for ends, flips, owner in listed(pieces.take(untidy)):
-        if ends and ends not in left[owner]:
-            left[owner][ends] = flips
-        else:
-            unseen[owner] ^= flips ^ left[owner].pop(ends, frozenset())
-    for owner, own in left.items():
-        if own:  # the piece that then agrees best with the other faults on its detectors
-            gains = {
-                ends: known[ends, flips ^ unseen[owner]] - known[ends, flips] for ends, flips in own.items()
-            }
-            own[max(gains, key=gains.__getitem__)] ^= unseen[owner]
-    rows = [(ends, flips, owner) for owner, own in left.items() for ends, flips in own.items()]
+        own[owner].append((ends, flips))
+    rows = [(*edge, fault) for fault in own for edge in _rewritten(own[fault], model.priors[fault], known)]
     tidy = Pieces(
         BinaryMatrix.from_supports([row[0] for row in rows], pieces.checks.shape[0]).T,
         BinaryMatrix.from_supports([row[1] for row in rows], pieces.observables.shape[0]).T,
         np.array([row[2] for row in rows], np.int64),
     )
     return joined(pieces.take(~untidy), tidy)
+
+
+def _rewritten(edges: list[_Edge], prior: float, known: defaultdict[_Edge, float]) -> list[_Edge]:
+    """A piece given twice cancels, and flips with no detector, which matching could never choose, join
+    another piece. Both hold only where the fault outweighs the `known` faults on that edge.
+    """
+    kept, unseen = list[_Edge](), frozenset[int]()
+    for edge, count in Counter(edges).items():
+        if edge[0]:
+            kept += [edge] * (count % 2 if prior > _OUTWEIGHS * known[edge] else count)
+        elif count % 2:
+            unseen ^= edge[1]
+    if not kept:
+        return edges
+    weakest = min(kept, key=known.__getitem__)
+    if prior + known[weakest[0], weakest[1] ^ unseen] <= _OUTWEIGHS * known[weakest]:
+        return [*kept, ((), unseen)]
+    kept[kept.index(weakest)] = weakest[0], weakest[1] ^ unseen
+    return kept
 
 
 def listed(pieces: Pieces) -> list[tuple[tuple[int, ...], frozenset[int], int]]:

@@ -49,7 +49,7 @@ class Biased(_OneSided):
     """Errors of total probability p, with p_Z / (p_X + p_Y) = bias and p_X = p_Y.
 
     On a two-qubit gate IZ, ZI and ZZ share the dominant part equally, and the other twelve Paulis share the
-    rest. Preparations and measurements flip with p in both bases.
+    rest. Preparations and measurements flip with p in both bases; for a circuit of your own see `uniform`.
     """
 
     bias: float = qc.setting(
@@ -70,7 +70,10 @@ class Biased(_OneSided):
 
 @attrs.frozen(kw_only=True)
 class BitFlip(_OneSided):
-    """X with p; on a two-qubit gate IX, XI and XX with p/3. Preparations and measurements flip with p."""
+    """X with p; on a two-qubit gate IX, XI and XX with p/3. Preparations and measurements flip with p.
+
+    For a circuit of your own, see `uniform`.
+    """
 
     def on_one(self, p: float) -> qc.PauliChannel:
         return qc.PauliChannel(x=p)
@@ -81,7 +84,10 @@ class BitFlip(_OneSided):
 
 @attrs.frozen(kw_only=True)
 class PhaseFlip(_OneSided):
-    """Z with p; on a two-qubit gate IZ, ZI and ZZ with p/3. Preparations and measurements flip with p."""
+    """Z with p; on a two-qubit gate IZ, ZI and ZZ with p/3. Preparations and measurements flip with p.
+
+    For a circuit of your own, see `uniform`.
+    """
 
     def on_one(self, p: float) -> qc.PauliChannel:
         return qc.PauliChannel(z=p)

@@ -8,6 +8,7 @@ from qeccat_stim.models import fault_model
 from qeccat_stim.noisy import add_noise
 from qeccat_stim.problems import circuit_problem
 from qeccat_stim.simulators import Frame, Tableau
+from qeccat_stim.writing import exact_text
 
 __all__ = [
     "DependsOnGate",
@@ -16,6 +17,7 @@ __all__ = [
     "add_noise",
     "circuit_problem",
     "error_model",
+    "exact_text",
     "export",
     "fault_model",
     "memory_circuit",

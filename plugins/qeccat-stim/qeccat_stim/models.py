@@ -95,17 +95,18 @@ def _with_exact_channels(circuit: "stim.Circuit") -> "stim.Circuit":
     """Each term that is too small for Stim's formulas, in a form that Stim takes as it is."""
     import stim
 
-    exact = stim.Circuit()
-    for item in circuit:
+    exact, copied = stim.Circuit(), 0
+    for at, item in enumerate(circuit):
         if isinstance(item, stim.CircuitRepeatBlock):
+            exact += circuit[copied:at]
             exact.append(stim.CircuitRepeatBlock(item.repeat_count, _with_exact_channels(item.body_copy())))
+            copied = at + 1
         elif item.name in _INEXACT and any(0 < term < _SMALLEST_EXACT for term in item.gate_args_copy()):
-            targets = item.targets_copy()
+            exact += circuit[copied:at]
+            targets, copied = item.targets_copy(), at + 1
             for name, terms in _exact_channels(item.name, item.gate_args_copy()):
                 exact.append(stim.CircuitInstruction(name, targets, terms))
-        else:
-            exact.append(item)
-    return exact
+    return exact + circuit[copied:]
 
 
 def _exact_channels(name: str, terms: list[float]) -> list[tuple[str, list[float]]]:

@@ -43,6 +43,8 @@ def random_model(rng, detectors=5):
     edges = [*(f"D{d}" for d in range(detectors)), *rng.choice(pairs, 5, replace=False)]
     edges = [edge + " L0" * rng.integers(2) + " L1" * rng.integers(2) for edge in edges]
     faults = [*edges, *(" ^ ".join(rng.choice(edges, rng.integers(1, 4), replace=False)) for _ in range(8))]
+    # PyMatching also weighs the pieces of a fault that fires no detector; that case has its own test.
+    faults = [f for f in faults if any(f.split().count(f"D{d}") % 2 for d in range(detectors))]
     priors = rng.random(len(faults)) * rng.choice([0.1, 0.4, 1])
     return stim.DetectorErrorModel("\n".join(f"error({p}) {f}" for p, f in zip(priors, faults, strict=True)))
 
@@ -106,6 +108,12 @@ def test_models_that_pymatching_reads_with_a_loss(text, ours, theirs):
         assert ours is None or (failure(dem, decode), peer) == pytest.approx((ours, theirs))
 
 
+def test_a_fault_whose_pieces_cancel_adds_no_weight():
+    dem = stim.DetectorErrorModel("error(0.4) D0 ^ D1 ^ D0 D1\nerror(0.1) D0\nerror(0.2) D0 D1 L0")
+    for faults in (fault_model(dem), fault_model(dem).merged()):
+        assert qc.decoding_graph(faults).edges.priors == pytest.approx([0.1, 0.2])
+
+
 def test_a_wide_fault_with_no_split_is_refused_and_never_dropped():
     dem = stim.DetectorErrorModel("error(0.1) D0 D1 D2 L0\nerror(0.1) D0 D1\nerror(0.1) D2")
     with pytest.raises(qc.InputError, match='3 detectors.*"bp-osd"'):
@@ -148,3 +156,16 @@ def test_a_surface_code_model_with_no_pieces_is_matched_as_well_as_one_with_them
     expected = (peer.decode_batch(detections) != flips).sum()
     found = (through_sinter(circuit.detector_error_model(), "mwpm")(detections) != flips).sum()
     assert found < expected + 2 * expected**0.5
+
+
+def test_a_herald_is_split_off_and_tells_matching_nothing():
+    # Three bits are each erased with 0.3, and so flipped with 0.15; a majority of them flips with 0.06075.
+    circuit = stim.Circuit(
+        "HERALDED_ERASE(0.3) 0 1 2\nM 0 1 2\nDETECTOR rec[-1] rec[-2]\nDETECTOR rec[-2] rec[-3]\n"
+        "DETECTOR rec[-4]\nDETECTOR rec[-5]\nDETECTOR rec[-6]\nOBSERVABLE_INCLUDE(0) rec[-1]"
+    )
+    problem = circuit_problem(circuit)
+    detections, flips = problem.sample(20_000, 1)
+    for name, expected in ("mwpm", 0.06075), ("bp-osd", 0.3**3 / 2):
+        wrong = problem.compile(qc.create("decoder", name)).decode(detections) != flips
+        assert wrong.mean() == pytest.approx(expected, abs=4 * (expected / 20_000) ** 0.5)

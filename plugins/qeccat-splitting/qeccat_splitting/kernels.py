@@ -3,18 +3,25 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+import qeccat_core as qc
+from qeccat_core.arrays import Bits, Bools, Floats, Indices, Numbers
 from qeccat_core.jit import inline, kernel
 
-Bits = NDArray[np.uint8]
-Floats = NDArray[np.float64]
-Numbers = NDArray[np.int64]
-Rows = tuple[NDArray[np.int32], NDArray[np.int32]]  # the indptr and indices of a sparse matrix
+
+class Rows(NamedTuple):
+    """Row i of a sparse matrix has ones at `entries[starts[i] : starts[i + 1]]`."""
+
+    starts: Indices
+    entries: Indices
+
+    @classmethod
+    def of(cls, matrix: qc.BinaryMatrix) -> "Rows":
+        return cls(matrix.indptr, matrix.indices)
 
 
 class Sets(NamedTuple):
-    members: NDArray[np.int32]
+    members: Indices
     sizes: Numbers
 
     @classmethod
@@ -49,8 +56,8 @@ def effects(sets: Sets, rows: Numbers, columns: Rows, offset: Bits) -> Bits:
         for bit in range(len(offset)):
             out[at, bit] = offset[bit]
         for fault in sets.members[row, : sets.sizes[row]]:
-            for entry in range(columns[0][fault], columns[0][fault + 1]):
-                out[at, columns[1][entry]] ^= 1
+            for entry in range(columns.starts[fault], columns.starts[fault + 1]):
+                out[at, columns.entries[entry]] ^= 1
     return out
 
 
@@ -67,9 +74,7 @@ def _bisect(ends: Floats, low: int, high: int, value: float) -> int:
 
 
 @kernel
-def redraw(
-    rng: np.random.Generator, old: Sets, births: Floats, deaths: Floats, new: Sets
-) -> NDArray[np.bool_]:
+def redraw(rng: np.random.Generator, old: Sets, births: Floats, deaths: Floats, new: Sets) -> Bools:
     """Each absent fault appears, and each present one goes, with its own chance. Says which sets changed."""
     hazards = np.cumsum(-np.log1p(-births))
     present = np.zeros(len(births), np.bool_)
@@ -97,14 +102,14 @@ def redraw(
 
 @inline
 def _any_of(rng: np.random.Generator, matrix: Rows, row: int) -> int:
-    start = matrix[0][row]
-    return matrix[1][start + int(rng.random() * (matrix[0][row + 1] - start))]
+    start = matrix.starts[row]
+    return matrix.entries[start + int(rng.random() * (matrix.starts[row + 1] - start))]
 
 
 @kernel
 def shift(
     rng: np.random.Generator, old: Sets, share: float, odds: Floats, columns: Rows, rows: Rows, new: Sets
-) -> NDArray[np.bool_]:
+) -> Bools:
     """Try to move this share of each set's faults, each to a fault on one of its detectors.
 
     Each try is a Metropolis-Hastings step for the priors with these odds. Says which sets changed.
@@ -120,11 +125,11 @@ def shift(
         for _ in range(int(share * size + rng.random())):
             slot = int(rng.random() * size)
             fault = members[slot]
-            degree = columns[0][fault + 1] - columns[0][fault]
+            degree = columns.starts[fault + 1] - columns.starts[fault]
             if degree == 0:
                 continue
             other = _any_of(rng, rows, _any_of(rng, columns, fault))
-            other_degree = columns[0][other + 1] - columns[0][other]
+            other_degree = columns.starts[other + 1] - columns.starts[other]
             if not present[other] and rng.random() * odds[fault] * other_degree < odds[other] * degree:
                 present[fault], present[other] = False, True
                 members[slot] = other
@@ -135,10 +140,10 @@ def shift(
 
 
 @kernel
-def region(rng: np.random.Generator, size: int, columns: Rows, rows: Rows) -> NDArray[np.bool_]:
+def region(rng: np.random.Generator, size: int, columns: Rows, rows: Rows) -> Bools:
     """A mask of about `size` faults: those nearest to a random one, and to more if the graph falls apart."""
-    count = len(columns[0]) - 1
-    inside, reached = np.zeros(count, np.bool_), np.zeros(len(rows[0]) - 1, np.bool_)
+    count = len(columns.starts) - 1
+    inside, reached = np.zeros(count, np.bool_), np.zeros(len(rows.starts) - 1, np.bool_)
     queue, head, tail = np.empty(count, np.int64), 0, 0
     while tail < size:
         if head == tail:
@@ -149,10 +154,10 @@ def region(rng: np.random.Generator, size: int, columns: Rows, rows: Rows) -> ND
             tail += 1
         fault = queue[head]
         head += 1
-        for detector in columns[1][columns[0][fault] : columns[0][fault + 1]]:
+        for detector in columns.entries[columns.starts[fault] : columns.starts[fault + 1]]:
             if not reached[detector]:
                 reached[detector] = True
-                for other in rows[1][rows[0][detector] : rows[0][detector + 1]]:
+                for other in rows.entries[rows.starts[detector] : rows.starts[detector + 1]]:
                     if not inside[other] and tail < size:
                         inside[other], queue[tail] = True, other
                         tail += 1

@@ -1,6 +1,6 @@
 """The settings of splitting."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 
@@ -8,6 +8,7 @@ import qeccat_core as qc
 from qeccat_splitting.plan import SplittingPlan
 
 _MOST_FAULTS = 1_000_000
+_MOST_GUARD_ENTRIES = 2_000_000_000  # post-selected detectors times faults, which are reduced as packed bits
 
 
 @attrs.frozen(kw_only=True)
@@ -22,6 +23,8 @@ class Splitting:
     that counting so many failures would give; it is 100, or 10%, if neither is set.
     """
 
+    discards_shots: ClassVar[bool] = True
+
     chains: int = qc.setting(32, "chains in each group", minimum=16, maximum=1024)
     steps: int | None = qc.setting(
         None,
@@ -31,12 +34,18 @@ class Splitting:
     )
 
     def plan(self, task: qc.Task, budget: qc.Budget) -> qc.Plan:
+        if not isinstance(task, qc.Task):
+            raise qc.InputError('method "splitting" needs shots of a fault model; use method = "direct"')
         if not task.problem.is_pauli:
             raise qc.InputError(
                 'method "splitting" needs independent Pauli faults, and they only approximate this noise; '
                 'use method = "direct"'
             )
         qc.limits.require("faults for splitting", task.problem.faults.num_faults, _MOST_FAULTS)
+        if rules := task.postselection:
+            guards = task.problem.num_detectors if rules.detectors == "all" else len(rules.detectors)
+            entries = guards * task.problem.faults.num_faults
+            qc.limits.require("post-selected detectors times faults", entries, _MOST_GUARD_ENTRIES)
         return SplittingPlan(self.chains, self.steps, budget)
 
     def run_batch(self, task: qc.Task, arguments: dict[str, Any], seed: int) -> dict[str, Any]:

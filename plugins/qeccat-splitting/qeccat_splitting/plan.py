@@ -3,10 +3,11 @@
 import math
 from typing import Any
 
+import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Floats
 from qeccat_splitting.spread import Spread
 
 RUNGS = 16  # at which a group reports; it reweights at every step
@@ -31,7 +32,7 @@ class SplittingPlan:
         failures = budget.max_failures or (None if budget.max_shots else _DEFAULT_FAILURES)
         self._wanted_error = failures**-0.5 if failures else 0.0
         self._survey: Result = {}
-        self._spent = self._decodes = self._failures = 0
+        self._spent = self._decodes = self._failures = self._kept = self._kept_shots = 0
         self._seconds = 0.0
         self._begin(0)
         self.done = self._max_shots < PROBES * PROBE_SHOTS
@@ -39,7 +40,7 @@ class SplittingPlan:
     def _begin(self, steps: int) -> None:
         self._steps, self._handed_out = steps, 0
         self._early: dict[int, Result] = {}
-        self._rungs: list[NDArray[np.float64]] = []  # of each group, the ln rate at each rung
+        self._rungs: list[Floats] = []  # of each group, the ln rate at each rung
         self._targets: list[float] = []  # and at the target, with the lethal faults
         self._precision = 0.0
 
@@ -49,7 +50,8 @@ class SplittingPlan:
         return math.ceil(2 * self._chains / self._survey["start_rate"])
 
     def _cost(self, steps: int) -> int:
-        return self._start_shots + LETHAL_SHOTS * bool(self._survey["lethal_chance"]) + self._chains * steps
+        aside = LETHAL_SHOTS * bool(self._survey["lethal_chance"]) + self._survey.get("kept_shots", 0)
+        return self._start_shots + aside + self._chains * steps
 
     def _affordable(self, steps: int) -> int:
         return (self._max_shots - self._spent) // self._cost(steps)
@@ -72,7 +74,10 @@ class SplittingPlan:
             "has_lethal": self._survey["lethal_chance"] > 0,
         }
         # The key holds what the survey chose, since one that is run again elsewhere may round differently.
-        return qc.Batch(f"{arguments['start']:.6g}:{self._start_shots}:{self._steps}:{number}", arguments)
+        key = f"{arguments['start']:.6g}:{self._start_shots}:{self._steps}:{number}"
+        if shots := self._survey.get("kept_shots"):
+            return qc.Batch(f"{shots}:{key}", arguments | {"kept_shots": shots})
+        return qc.Batch(key, arguments)
 
     def record(self, batch: qc.Batch, result: Result) -> None:
         if not batch.arguments:
@@ -104,6 +109,8 @@ class SplittingPlan:
 
     def _add(self, result: Result) -> None:
         self._count(result, self._cost(self._steps))
+        self._kept += result.get("kept", 0)
+        self._kept_shots += self._survey.get("kept_shots", 0)
         lethal = self._survey["lethal_chance"]
         with np.errstate(divide="ignore"):
             rungs = np.log(result["found"] / self._start_shots) + np.array(result["log_ratios"])
@@ -130,6 +137,10 @@ class SplittingPlan:
             self.done = True
 
     def outcome(self) -> qc.Outcome:
+        outcome = self._of_all_shots()
+        return _among_kept(outcome, self._kept, self._kept_shots) if self._kept_shots else outcome
+
+    def _of_all_shots(self) -> qc.Outcome:
         if not self._targets:
             return self._outcome(None, None, "unconverged", self._too_small())
         spread = Spread.of(self._targets)
@@ -205,3 +216,23 @@ class SplittingPlan:
         shots = float(f"{self._spent + 2 * _FEWEST_GROUPS * self._cost(steps):.1g}")
         advice = f"steps = {steps:,} and " * bool(self._fixed_steps) + f"max_shots = {shots:,.0f}"
         return f"the chains have not mixed, so there is no rate{reached}; try {advice}"
+
+
+def _among_kept(outcome: qc.Outcome, kept: int, shots: int) -> qc.Outcome:
+    """From the chance that a shot is kept and wrong to the rate among the kept, with both errors."""
+    acceptance, (low, high) = kept / shots, qc.binomial_interval(kept, shots)
+    outcome = attrs.evolve(
+        outcome, discards=shots - kept, acceptance=acceptance, acceptance_interval=(low, high)
+    )
+    if not kept:
+        return attrs.evolve(outcome, failure_rate=None, interval=None, status="all discarded")
+    if outcome.failure_rate is None or outcome.interval is None:
+        return outcome
+    if not outcome.failure_rate:
+        return attrs.evolve(outcome, interval=(0.0, min(outcome.interval[1] / low, 1.0)))
+    rate, joint = min(outcome.failure_rate / acceptance, 1.0), outcome.failure_rate
+    down = math.hypot(math.log(joint / outcome.interval[0]), math.log(high / acceptance))
+    up = math.hypot(math.log(outcome.interval[1] / joint), math.log(acceptance / low))
+    return attrs.evolve(
+        outcome, failure_rate=rate, interval=(rate * math.exp(-down), min(rate * math.exp(up), 1.0))
+    )

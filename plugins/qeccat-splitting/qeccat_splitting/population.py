@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from qeccat_core.arrays import Floats, Numbers
 from qeccat_splitting import kernels
-from qeccat_splitting.kernels import Floats, Sets
+from qeccat_splitting.kernels import Sets
 from qeccat_splitting.space import Space
 
-_CYCLE = ("redraw", "shift", "region")
 _ACCEPTANCE = 0.3  # that the size of each kind of move is steered to
 _GAIN = 0.5
 _LEAST_EVEN = 0.7  # resample when the weights leave less than this share of the chains effective
@@ -21,6 +21,8 @@ class Population:
     `log_ratio` estimates ln of the failure probability at `power` over that at the start.
     """
 
+    moves: tuple[str, ...] = ("redraw", "shift", "region")
+
     def __init__(self, space: Space, rng: np.random.Generator, sets: Sets, filled: int, power: float) -> None:
         """The first `filled` of the sets are independent failures at `power`."""
         self._space, self._rng, self.sets, self.power = space, rng, sets, power
@@ -28,7 +30,7 @@ class Population:
         self._spare = Sets.empty(chains, space.count)
         self._shares: Floats = (np.arange(chains) < filled) / max(filled, 1)
         self._log_partition = space.log_partition(power)
-        self._reach = dict.fromkeys(_CYCLE, 0.1)
+        self._reach = dict.fromkeys(self.moves, 0.1)
         self._steps = self.decodes = self.accepted = 0
         self.log_ratio = 0.0
         if 0 < filled < chains:
@@ -54,7 +56,7 @@ class Population:
 
     def step(self) -> None:
         """One Metropolis step of every chain."""
-        move = _CYCLE[self._steps % len(_CYCLE)]
+        move = self.moves[self._steps % len(self.moves)]
         self._steps += 1
         changed = self._propose(move, self._reach[move])
         kept = changed[self._space.fails(self._spare, changed)]
@@ -64,7 +66,7 @@ class Population:
         unharmed = 1 - (len(changed) - len(kept)) / len(self._shares)
         self._reach[move] = min(self._reach[move] * math.exp(_GAIN * (unharmed - _ACCEPTANCE)), 1.0)
 
-    def _propose(self, move: str, reach: float) -> kernels.Numbers:
+    def _propose(self, move: str, reach: float) -> Numbers:
         """Fill the spare sets, and return the chains whose proposal differs from their state."""
         space, rng = self._space, self._rng
         if move == "shift":

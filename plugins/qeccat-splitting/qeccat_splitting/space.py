@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_core.arrays import Bools, Floats, Numbers
 from qeccat_splitting import kernels
-from qeccat_splitting.kernels import Floats, Numbers, Sets
+from qeccat_splitting.kernels import Rows, Sets
+
+LEAST_POWER = 2.0**-11  # takes the least float64 prior to 0.4
 
 _CHUNK = 256  # sets decoded at once
 _GRID = 129  # powers at which the ladder's length is tabulated
@@ -27,18 +29,19 @@ class Space:
         self.weights: Floats = np.log1p(-chances[possible]) - np.log(chances[possible])
         self.count = len(possible)
         checks, observables = faults.checks.take_columns(possible), faults.observables.take_columns(possible)
-        self.rows = checks.indptr, checks.indices
-        self.columns = checks.T.indptr, checks.T.indices
-        self._flips = observables.T.indptr, observables.T.indices
-        self._offsets = faults.checks.apply([likely])[0], faults.observables.apply([likely])[0]
-        self._decode = task.compiled.decode
+        self.checks, self.observables = checks, observables
+        self.rows = Rows.of(checks)
+        self.columns = Rows.of(checks.T)
+        self._flips = Rows.of(observables.T)
+        self.offsets = faults.checks.apply([likely])[0], faults.observables.apply([likely])[0]
+        self._judge = task.judge
         self.lethal = np.zeros(self.count, bool)
 
-    def fails(self, sets: Sets, rows: Numbers) -> NDArray[np.bool_]:
-        """Whether the decoder gets each of these sets wrong."""
-        detections = kernels.effects(sets, rows, self.columns, self._offsets[0])
-        flips = kernels.effects(sets, rows, self._flips, self._offsets[1])
-        return np.asarray((self._decode(detections) != flips).any(axis=1))
+    def fails(self, sets: Sets, rows: Numbers) -> Bools:
+        """Whether each of these sets is kept, and decoded wrongly."""
+        detections = kernels.effects(sets, rows, self.columns, self.offsets[0])
+        flips = kernels.effects(sets, rows, self._flips, self.offsets[1])
+        return self._judge(detections, flips)[1]
 
     def find_lethal(self) -> None:
         """Mark the faults that fail alone. The ladder leaves them out, since it could miss a rare one."""
@@ -65,10 +68,17 @@ class Space:
             kernels.redraw(rng, nothing, priors, priors, sets)
             yield sets
 
+    def draw_at(self, rng: np.random.Generator, power: float, shots: int) -> Iterator[Sets]:
+        return self.draw(rng, self.priors(power), shots)
+
+    def log_share(self, power: float) -> float:
+        """ln of the share of all sets that `draw_at` draws from."""
+        return 0.0
+
     def failures(self, rng: np.random.Generator, power: float, shots: int, keep: Sets) -> int:
         """How many of `shots` independent sets fail. The first of those fill `keep`."""
         found = 0
-        for sets in self.draw(rng, self.priors(power), shots):
+        for sets in self.draw_at(rng, power, shots):
             failed = np.flatnonzero(self.fails(sets, np.arange(len(sets.sizes))))
             places = np.arange(found, min(found + len(failed), len(keep.sizes)))
             kernels.copy_sets(sets, failed[: len(places)], keep, places)
@@ -100,7 +110,8 @@ class Space:
         """
         if start == 1:
             return np.ones(steps + 1), 0.0
-        powers = np.geomspace(start, 1, _GRID)
+        powers = np.geomspace(start or LEAST_POWER, 1, _GRID)
+        powers[0] = start
         # Failing sets still differ in weight where random ones are all empty: allow half a likely fault.
         floor = (self.weights[~self.lethal].min() / 2) ** 2 + 1e-9
         speeds = np.sqrt([np.sum(self.weights**2 * p * (1 - p)) + floor for p in map(self.priors, powers)])

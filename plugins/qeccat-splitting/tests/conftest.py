@@ -40,15 +40,25 @@ class Lookup:
 class Point:
     """A task small enough to sum over all of its fault sets. `log` keeps each batch, as a run's log does."""
 
-    def __init__(self, faults, seed=0, **settings):
+    def __init__(self, faults, seed=0, rules=None, **settings):
         self.task = qc.Task(
             key="point",
             stream=str(seed),
             problem=qc.Problem(faults),
             decoder=Lookup(),
             method=Splitting(**settings),
+            postselection=rules and qc.Postselection(**rules),
         )
         self.exact = self.task.compiled.compiled[0].exact
+        if rules:
+            chances, detections, flips = every_set(faults)
+            wrong = self.task.compiled.decode(detections) != flips
+            guards = slice(None) if rules.get("detectors") == "all" else list(rules.get("detectors", ()))
+            kept = ~(
+                detections[:, guards].any(axis=1) | wrong[:, list(rules.get("observables", ()))].any(axis=1)
+            )
+            self.acceptance = chances[kept].sum()
+            self.exact = chances[kept & wrong.any(axis=1)].sum() / self.acceptance
         self.log = {}
 
     def measure(self, under_way=1, **budget):

@@ -27,7 +27,7 @@ from qeccat_core.gf2.sparse import BinaryMatrix
 from qeccat_core.jobs.analysis.fits import Fit, Prediction
 from qeccat_core.jobs.analysis.rates import per_cycle_per_logical
 from qeccat_core.jobs.decoded import Task, decoding_task
-from qeccat_core.jobs.experiment import Automatic, Experiment
+from qeccat_core.jobs.experiment import Automatic, Consulting, Experiment
 from qeccat_core.jobs.job import Job, Run
 from qeccat_core.jobs.memory.job import measure_points
 from qeccat_core.jobs.memory.point import MemoryPoint, memory_points
@@ -36,6 +36,7 @@ from qeccat_core.jobs.results import Results, read_results
 from qeccat_core.jobs.run import run
 from qeccat_core.jobs.syntax import parse_assignment
 from qeccat_core.model.abilities import (
+    DecodesGraph,
     DefaultForLevels,
     HasCovariates,
     HasDerived,
@@ -93,10 +94,12 @@ __all__ = [
     "CompiledDecoder",
     "Configured",
     "Converging",
+    "Consulting",
     "Counts",
     "Decoder",
     "DecodingError",
     "DecodingGraph",
+    "DecodesGraph",
     "DefaultForLevels",
     "Discarding",
     "Executor",

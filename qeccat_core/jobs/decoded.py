@@ -9,6 +9,7 @@ import numpy as np
 from qeccat_core.arrays import Bits, Bools
 from qeccat_core.errors import InputError, listing
 from qeccat_core.jobs.postselection import Postselection
+from qeccat_core.model.abilities import DecodesGraph
 from qeccat_core.model.decoder import Decoder
 from qeccat_core.model.sectors import ProblemDecoder
 from qeccat_core.model.simulator import Problem
@@ -76,8 +77,11 @@ def decoding_task(
     decoder, method = decoder or proposed_decoder(problem), method or DirectSampling()
     postselection = None if postselection is None or postselection.is_empty else postselection
     # The model's size and weight are in the key too, so a corrected plugin never adds to old counts.
+    sees_graph = isinstance(decoder, DecodesGraph) and decoder.decodes_graph
     models = [
-        [s.faults.num_detectors, s.faults.checks.nnz, f"{s.faults.priors.sum():.6e}"] for s in problem.sectors
+        [faults.num_detectors, faults.checks.nnz, f"{faults.priors.sum():.6e}"]
+        + ["variants"] * (sees_graph and faults.variants is not None)  # the first release lost these
+        for faults in (sector.faults for sector in problem.sectors)
     ]
     return Task(
         key=fingerprint([{**source, **judging(decoder, method, postselection)}, models])[:20],

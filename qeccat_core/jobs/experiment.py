@@ -29,6 +29,13 @@ class Automatic(Protocol):
 
 
 @runtime_checkable
+class Consulting(Protocol):
+    """A job that reads tables of these kinds by itself, so that they are no axes of its sweep."""
+
+    consults: ClassVar[tuple[str, ...]]
+
+
+@runtime_checkable
 class _ReadsTables(Protocol):
     uses: ClassVar[tuple[str, ...]]
 
@@ -39,6 +46,10 @@ def _is_automatic(job: object) -> bool:
 
 def _uses(job: object) -> tuple[str, ...]:
     return job.uses if isinstance(job, _ReadsTables) else ()
+
+
+def _reads(job: object) -> tuple[str, ...]:
+    return _uses(job) + (job.consults if isinstance(job, Consulting) else ())
 
 
 class Experiment:
@@ -91,7 +102,7 @@ class Experiment:
 
     def _kind_of(self, name: str) -> str:
         jobs = registry().offers("job")
-        kinds = {kind for job in registry().components("job").values() for kind in _uses(job)}
+        kinds = {kind for job in registry().components("job").values() for kind in _reads(job)}
         if name in jobs or name in kinds:
             return "job" if name in jobs else name
         if absent := registry().why_absent("job", name) or registry().why_absent("kind", name):
@@ -142,8 +153,8 @@ class Experiment:
         """Refuse a file that asks for nothing, or that has a table which no job would read."""
         jobs, installed = self.jobs(), registry().components("job")
         for name, tables in self._tables.items():
-            if tables[0].kind != "job" and not any(name in cls.uses for cls in jobs.values()):
-                readers = (f"[{job}]" for job, cls in installed.items() if name in _uses(cls))
+            if tables[0].kind != "job" and not any(name in _reads(cls) for cls in jobs.values()):
+                readers = (f"[{job}]" for job, cls in installed.items() if name in _reads(cls))
                 raise InputError(f"nothing reads [{name}]; add {listing(readers, 'or')}")
         if all(_is_automatic(cls) for cls in jobs.values()):
             choices = (f"[{name}]" for name, cls in installed.items() if not _is_automatic(cls))

@@ -54,7 +54,7 @@ class Postselection:
             raise SettingError("observables", self.observables, reason)
         if self.min_confidence is not None:
             try:
-                compiled.assess(np.zeros((0, problem.num_detectors), np.uint8))
+                compiled.assess(problem.sample(1, 0)[0])
             except InputError as error:
                 raise SettingError("min_confidence", self.min_confidence, str(error)) from None
 

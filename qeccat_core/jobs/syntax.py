@@ -97,7 +97,7 @@ def _parse_value(text: str) -> Any:
         pass
     if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text, re.ASCII) and text[0] != "0":
         return float(text)
-    if re.fullmatch(r"\[[^\[\]{}]+\]", text):  # a shell has taken the quotes from a list of words
+    if re.fullmatch(r"\[[^\[\]{};]+\]", text):  # a shell has taken the quotes from a list of words
         return [_parse_value(item.strip()) for item in text[1:-1].split(",")]
     return text
 

@@ -45,6 +45,14 @@ class HasCovariates(Protocol):
 
 
 @runtime_checkable
+class DecodesGraph(Protocol):
+    """A decoder that sees nothing of a model but the edges of `decoding_graph`."""
+
+    @property
+    def decodes_graph(self) -> bool: ...
+
+
+@runtime_checkable
 class DefaultForLevels(Protocol):
     """The simulator for these levels when the experiment names none."""
 

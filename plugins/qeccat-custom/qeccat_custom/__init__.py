@@ -83,7 +83,7 @@ class ClassicalFile:
     def build(self) -> ClassicalCode:
         with qc.located(str(self.path)):
             found = read_contents(self.path, self.alist_order)
-            require_plain(found)
+            require_plain(found, may_be_blocks=True)  # a code of rate a half is often written [P | I]
             return ClassicalCode(as_matrix(found))
 
 

@@ -154,8 +154,11 @@ def is_symplectic(found: Contents) -> bool:
     return isinstance(found, Matrix) and (found.grid.is_halved or found.order in (*COLUMN_ORDERS, "both"))
 
 
-def require_plain(found: Contents) -> None:
+def require_plain(found: Contents, may_be_blocks: bool = False) -> None:
+    """Refuse [X | Z]. A bar in the middle parts two blocks if it may, or if the rows would not commute."""
     if isinstance(found, Matrix) and is_symplectic(found):
+        if not found.order and (may_be_blocks or not _commute(_halves(found.grid.matrix, "xz"))):
+            return
         mark = (
             "has a bar in the middle, as [X | Z] has"
             if found.grid.bars

@@ -239,6 +239,8 @@ def test_the_order_of_columns_is_stated_or_is_the_only_one_that_commutes(saved):
 
 def test_a_bar_between_blocks_is_not_taken_for_the_one_between_x_and_z(saved):
     assert qc.create("classical", "file", path=saved("[1 1 0|1 0]\n[0 1 1|0 1]")).n == 5
+    assert qc.create("classical", "file", path=saved("1 1|1 0\n1 0|0 1")).n == 4
+    assert qc.create("code", "css", x_checks=saved("1 1|1 0\n0 1|0 1")).n == 4
     bicycle = {"x_checks": saved("[1 0|0 1]\n[0 1|1 0]", "x"), "z_checks": saved("[0 1|1 0]\n[1 0|0 1]", "z")}
     assert qc.create("code", "css", **bicycle).n == 4
     with pytest.raises(qc.InputError, match='bar in the middle.*"stabilizer"'):
@@ -312,7 +314,6 @@ def test_what_is_unclear_is_refused_with_its_cure(saved, text, message):
     ("kind", "name", "key", "text", "message"),
     [
         ("code", "css", "x_checks", BARRED, 'bar in the middle.*"stabilizer"'),
-        ("classical", "file", "path", BARRED, 'bar in the middle.*"stabilizer"'),
         ("code", "css", "checks", BARRED, "check 0 .*neither all X nor all Z"),
         ("code", "css", "checks", "1 1 1 1", "does not say which checks are X"),
         ("code", "css", "x_checks", COMPLEX, 'the code "stabilizer"'),

@@ -53,7 +53,7 @@ class GuardedSpace(Space):
             yield from super().draw_at(rng, power, shots)
             return
         usable = np.flatnonzero(~self.lethal)
-        solution = BitMatrix(self.guards.take_columns(usable)).solve(self._fired) if self._fired.any() else []
+        solution = BitMatrix(self.guards.take_columns(usable)).solve(self._fired)
         if solution is None:
             return
         one, basis = usable[np.flatnonzero(solution)], self.basis

@@ -1,7 +1,5 @@
 """The `window` decoder."""
 
-from typing import ClassVar, Protocol, runtime_checkable
-
 import attrs
 import numpy as np
 
@@ -9,17 +7,10 @@ import qeccat_core as qc
 from qeccat_window.stages import Bits, Stages
 
 
-@runtime_checkable
-class DecodesGraph(Protocol):
-    """A decoder that sees nothing of a model but the edges of `qc.decoding_graph`."""
-
-    decodes_graph: ClassVar[bool]
-
-
 def split_graph(faults: qc.FaultModel, decoder: qc.Decoder) -> qc.DecodingGraph | None:
     """The graph whose edges this decoder's windows hold, where those are not simply the faults."""
     is_split = faults.pieces is not None or faults.variants is not None
-    if is_split and isinstance(decoder, DecodesGraph) and decoder.decodes_graph:
+    if is_split and isinstance(decoder, qc.DecodesGraph) and decoder.decodes_graph:
         return qc.decoding_graph(faults, advice='use "bp-osd", which takes any fault')
     return None
 
@@ -39,6 +30,10 @@ class Window:
     buffer: int = qc.setting(
         10, "further rounds that it looks at; use the distance or more", minimum=1, maximum=qc.limits.ROUNDS
     )
+
+    @property
+    def decodes_graph(self) -> bool:
+        return isinstance(self.decoder, qc.DecodesGraph) and self.decoder.decodes_graph
 
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:
         if faults.times is None or len(np.unique(faults.times)) <= self.commit + self.buffer:

@@ -1,10 +1,10 @@
 """Decoding a long memory a few rounds at a time, with any decoder."""
 
 import qeccat_core as qc
-from qeccat_window.decoder import DecodesGraph, Window
+from qeccat_window.decoder import Window
 from qeccat_window.stream import Correction, Stream
 
-__all__ = ["Correction", "DecodesGraph", "Stream", "Window"]
+__all__ = ["Correction", "Stream", "Window"]
 
 
 @qc.hookimpl

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+import qeccat_core as qc
 from qeccat_core.arrays import Floats, Numbers
+from qeccat_stim.sources import DETECTORS
 
 if TYPE_CHECKING:
     import stim
@@ -38,7 +40,8 @@ def read_errors(dem: "stim.DetectorErrorModel") -> Errors:
                 ]
             )
             tokens.append(END)
-        elif kind == "shift_detectors":
+            continue
+        if kind == "shift_detectors":
             shift += item.targets_copy()[0]
         elif kind == "repeat":
             body, count = read_errors(item.body_copy()), item.repeat_count
@@ -49,4 +52,6 @@ def read_errors(dem: "stim.DetectorErrorModel") -> Errors:
                 tokens.frombytes(np.tile(body.tokens, count).tobytes())
             priors.frombytes(np.tile(body.priors, count).tobytes())
             shift += count * body.shift
+        if shift >> 62:  # Stim's own count of the detectors may have wrapped around
+            qc.limits.require("shifted detectors", shift, DETECTORS)
     return Errors(np.array(priors, np.float64), np.array(tokens, np.int64), shift)

@@ -98,7 +98,8 @@ class FileProblem(_ModelProblem):
                 f"{circuit.path} has {circuit.detectors} detectors and {circuit.observables} observables, "
                 f"but {dem.path} has {dem.detectors} and {dem.observables}; they must agree"
             )
-        super().__init__(model, shots, notes=notes, is_pauli=not (circuit and dem))
+        with qc.located(str(dem.path) if dem else ""):
+            super().__init__(model, shots, notes=notes, is_pauli=not (circuit and dem))
 
 
 def circuit_problem(circuit: "stim.Circuit", *, allow_gauge_detectors: bool = False) -> qc.Problem:

@@ -91,17 +91,24 @@ def _words(parsed: Parsed, limit: int, repeats: int = 1, depth: int = 0) -> int:
 
     qc.limits.require("nested REPEAT blocks", depth, NESTING)
     words, blocks = repeats, (stim.CircuitRepeatBlock, stim.DemRepeatBlock)  # an empty loop takes time too
-    for item in parsed if depth else parsed.without_tags():
+    if not depth:
+        parsed = parsed.without_tags()
+        if "{" not in (printed := str(parsed)):  # no loop, so no need to go through it
+            words, parsed = _printed_words(printed), parsed[:0]
+    for item in parsed:
         if isinstance(item, blocks):
             words += _words(item.body_copy(), limit, repeats * item.repeat_count, depth + 1)
         else:
-            # Stim can count an instruction's targets only by copying each, and prints them far sooner.
-            printed = str(item)
-            words += repeats * (1 + printed.count(" ") - printed.count(",") + printed.count("*"))
+            words += repeats * _printed_words(str(item))
         if words > limit:
             break
     qc.limits.require("instructions and targets, with each REPEAT unrolled,", words, limit)
     return words
+
+
+def _printed_words(printed: str) -> int:
+    """A measure of size alone: Stim counts targets only by copying each, and prints them far sooner."""
+    return 1 + sum(map(printed.count, " \n*")) - printed.count(",")
 
 
 def reason(error: Exception) -> str:

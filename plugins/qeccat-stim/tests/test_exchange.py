@@ -59,7 +59,8 @@ def test_a_users_circuit_is_exported_with_its_model(generated):
     generated().to_file("own.stim")
     circuit, dem, _ = export({"simulator": {"name": "frame", "circuit": "own.stim"}, "memory": {}}, "to")
     assert stim.Circuit.from_file(circuit) == generated()
-    assert stim.DetectorErrorModel.from_file(dem) == generated().detector_error_model(decompose_errors=True)
+    unrolled = generated().flattened()
+    assert stim.DetectorErrorModel.from_file(dem) == unrolled.detector_error_model(decompose_errors=True)
 
 
 def test_what_cannot_be_exported_exits_with_2(capsys):

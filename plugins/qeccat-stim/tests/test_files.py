@@ -129,6 +129,8 @@ def test_tiny_noise_in_a_file_reaches_the_model(save):
         ("error(0.1) D99999999999 L0", "detectors"),
         ("error(0.1) D0 L999999999", "observables"),
         ("error(0.1) D0 L0\nshift_detectors 99999999999\nerror(0.1) D0", "detectors"),
+        (f"repeat 32 {{\nshift_detectors {1 << 59}\n}}\nerror(0.1) D0 L0", "detectors"),
+        ("error(0.1) D0 L0\ndetector(1, 2) D0 D1", "line 2.*takes 1 target"),
         ("repeat 99999999999 {\nerror(0.1) D0 L0\n}", "REPEAT unrolled"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text file"),
     ],

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import qeccat_core as qc
 from qeccat_core.arrays import Bits, Floats, Numbers
@@ -11,6 +12,8 @@ from qeccat_core.arrays import Bits, Floats, Numbers
 if TYPE_CHECKING:
     from pymatching import Matching
     from scipy.sparse import csc_matrix
+
+    from qeccat_mwpm.gap import Gaps
 
 _HEAVIEST = 1 << 23  # PyMatching keeps whole weights below 2**24 as they are
 _TRACKED = 64  # up to this many observables, PyMatching follows them as it matches
@@ -24,6 +27,7 @@ class CompiledMatching(qc.CompiledDecoder):
         super().__init__(graph.faults)
         self._graph = graph
         self._matchers: dict[str, Matching] = {}
+        self._gaps: Gaps | None = None
 
     def decode_batch(self, detections: Bits) -> Bits:
         graph = self._graph
@@ -33,10 +37,38 @@ class CompiledMatching(qc.CompiledDecoder):
         graph = self._graph
         return graph.corrections(self._match("faults", graph.link_faults, graph.residual(detections)))
 
-    def _match(self, name: str, outputs: qc.BinaryMatrix, detections: Bits) -> Bits:
+    def decode_packed(self, detections: Bits) -> Bits:
+        """`decode_batch` for shots of eight bits to a byte, the lowest first; the flips are packed alike."""
+        graph, width = self._graph, self.faults.num_detectors
+        quiet, full = graph.relevant(np.repeat(np.array([[0], [1]], np.uint8), width, axis=1))
+        if not (quiet ^ full).all():
+            detections = detections & _packed(quiet ^ full)
+        if quiet.any():
+            detections = detections ^ _packed(quiet)
+        likely = graph.flips(np.zeros(self.faults.num_observables, np.uint8))
+        return self._match("flips", graph.link_flips, detections, packed=True) ^ _packed(likely)
+
+    def assess(self, detections: ArrayLike) -> tuple[Bits, Floats]:
+        self._prepared_gaps()  # so that a graph that is past the limit is refused even with no shots
+        return super().assess(detections)
+
+    def assess_batch(self, detections: Bits) -> tuple[Bits, Floats]:
+        return self.decode_batch(detections), self._prepared_gaps().of(self._graph.residual(detections))
+
+    def _prepared_gaps(self) -> "Gaps":
+        from qeccat_mwpm.gap import Gaps
+
+        self._gaps = self._gaps or Gaps(self._graph)
+        return self._gaps
+
+    def _match(self, name: str, outputs: qc.BinaryMatrix, detections: Bits, *, packed: bool = False) -> Bits:
         if name not in self._matchers:
             self._matchers[name] = self._matcher(outputs)
         try:
+            if packed:
+                return self._matchers[name].decode_batch(
+                    detections, bit_packed_shots=True, bit_packed_predictions=True
+                )
             if (fired := _few_fired_shots(detections)) is None:
                 return self._matchers[name].decode_batch(detections)
             sums = np.zeros((len(detections), outputs.shape[0]), np.uint8)
@@ -73,7 +105,7 @@ class CompiledMatching(qc.CompiledDecoder):
         return whole + np.bincount(link, observable + 1, len(weights))
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_matchers": {}}
+        return vars(self) | {"_matchers": {}, "_gaps": None}
 
 
 def _few_fired_shots(detections: Bits) -> Numbers | None:
@@ -82,6 +114,10 @@ def _few_fired_shots(detections: Bits) -> Numbers | None:
         return None
     shots = np.flatnonzero(detections.view(bool)) // max(detections.shape[1], 1)
     return shots[np.diff(shots, prepend=-1) > 0]
+
+
+def _packed(bits: Bits) -> Bits:
+    return np.packbits(bits, bitorder="little")
 
 
 def _compressed(matrix: qc.BinaryMatrix) -> "csc_matrix":

@@ -96,6 +96,12 @@ def main(python):
     decoder = qc.create("decoder", "mwpm")
     seconds = alternate(lambda: list(feedback(code, base, decoder, cycles=400, runs=20)), repeats=2)[0]
     print(f"feedback with mwpm, 20 runs: {400 * 20 / seconds:,.0f} cycles/s")
+    for distance in (5, 7):
+        large = qc.create("code", "surface", distance=distance)
+        (seconds,) = alternate(
+            lambda c=large: list(feedback(c, base, decoder, cycles=1000, runs=20)), repeats=2
+        )
+        print(f"the same on Stim's tableau, distance {distance}: {1000 * 20 / seconds:,.0f} cycles/s")
 
     memory = qc.Memory(code=code, noise=base, level="circuit", rounds=ROUNDS)
     rate = StateVector().prepare(memory).sample(300, 1)[0][:, 8:-8].mean()

@@ -153,7 +153,7 @@ def _print_catalog(rows: list[Row]) -> None:
             + "z" * (row["errors"] == "z"),
             row["max_check_weight"],
             *(f"{row[key] / row['k']:.1f}".removesuffix(".0") for key in ("qubits", "surface_qubits")),
-            f"{row['saving']:.1f}x" if row["max_check_weight"] <= _DENSE else "not LDPC",
+            f"{row['saving']:.1f}x" if row["max_check_weight"] <= _DENSE else "dense",
             row["verdict"],
         )
         for row in rows
@@ -167,7 +167,7 @@ def _print_catalog(rows: list[Row]) -> None:
     if any(row["errors"] == "z" for row in rows):
         print("z: against phase flips only, whereas the surface code corrects bit flips too.")
     if any(row["max_check_weight"] > _DENSE for row in rows):
-        print("not LDPC: one ancilla cannot measure so heavy a check, so no saving is claimed.")
+        print("dense: not LDPC. One ancilla cannot safely measure such a check: no saving.")
 
 
 def _print_crossings(rows: list[Row], folder: Path) -> None:

@@ -47,7 +47,8 @@ def experiment(family: Family, members: Sequence[Recipe], *, shots: int, seed: i
 
 def crossing(family: Family, results: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     """One family's row. `n` names the codes whose curves give the crossing."""
-    found = next(iter(results.get("thresholds", [])), {"status": "one code", "value": None, "interval": None})
+    alone: Mapping[str, Any] = {"status": "one code", "value": None, "interval": None}
+    found: Mapping[str, Any] = next(iter(results.get("thresholds", [])), alone)
     used = [
         point
         for point in results["points"]

@@ -94,6 +94,11 @@ def _run(run: qc.Run, points: list[dict[str, qc.Configured]]) -> None:
         about = {"simulator": readout.simulator, "cut_check": _cut_table(check)}
         entries.append({"format": _FORMAT, "point": number, **tables, **about, "readouts": rows})
         _print(run, title, rows)
+        low, high = readout.fidelity_interval
+        ending = (
+            f"fidelity {readout.fidelity:.3f} (95%: {low:.3f} to {high:.3f}) after {readout.cycle:,} cycles"
+        )
+        run.summary.append(textwrap.fill(qc.terminal.printable(f"{title}: {ending}"), 79))
         for line in (f"Simulator: {_SIMULATED[readout.simulator]}.", _cut_text(check)):
             run.console.print(textwrap.fill(line, 79), markup=False)
     qc.write_csv(

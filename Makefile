@@ -8,7 +8,7 @@ EDITABLE = --no-build-isolation -e . $(PLUGINS:%=-e ./%)
 # Without stored bytecode, each of the many processes that the tests start compiles the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-install wheels clean
+.PHONY: demo test test-install test-versions wheels clean
 
 # Opens the figure too, when there is a terminal and a desktop.
 demo: .venv/installed
@@ -23,13 +23,17 @@ test: .venv-test/installed
 test-install: .venv-test/installed
 	.venv-test/bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal -o addopts=--import-mode=importlib tests/install
 
+# Slow, and downloads packages: the lowest versions that we declare, and the newest Python that numba supports.
+test-versions: .venv-test/installed
+	.venv-test/bin/python tests/versions.py
+
 wheels: .venv-build/created
 	rm -f dist/qeccat*.whl
 	.venv-build/bin/python -m pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation \
 		--wheel-dir dist . $(PLUGINS:%=./%)
 
 clean:
-	rm -rf .venv .venv-test .venv-build dist
+	rm -rf .venv .venv-test .venv-build .venv-versions dist
 
 .venv/installed: .venv/created $(PROJECTS)
 	@echo "Installing qeccat into .venv"

@@ -3,6 +3,7 @@
 import ast
 import importlib
 import re
+import runpy
 import sys
 from pathlib import Path
 
@@ -90,6 +91,12 @@ def test_the_all_in_one_distribution_has_everything_at_one_version():
         everything["version"],
         qc.__version__,
     }
+
+
+def test_each_library_has_one_lowest_version():
+    """So that the one environment of `make test-versions` tries every distribution at its own."""
+    floors = runpy.run_path(str(ROOT / "tests/versions.py"))["floors"]()
+    assert {name: each for name, each in floors.items() if len(each) > 1 or None in each} == {}
 
 
 def test_the_table_of_first_party_names_is_complete():

@@ -3,6 +3,7 @@
 import itertools
 import json
 
+import attrs
 import numpy as np
 import pytest
 import scipy.stats
@@ -60,9 +61,49 @@ def measured(rng, photons=(11, 15, 19)):
 
 def test_an_extrapolation_covers_the_true_law_as_often_as_it_claims():
     rng, far = np.random.default_rng(1), {"distance": 13, "mean_photons": 19, "kappa_ratio": 1e-5}
-    predictions = [fit_points(list(measured(rng)))[0].predict(**far) for _ in range(200)]
+    fits = [fit_points(list(measured(rng)))[0] for _ in range(200)]
+    predictions = [attrs.evolve(fit, wider=None).predict(**far) for fit in fits]  # the form is right here
     assert 181 <= sum(p.low <= law(**far) <= p.high for p in predictions) < 200
     assert predictions[0].decades == pytest.approx(np.log10(law(7, 11, 1e-4) / law(**far)), abs=0.3)
+
+
+def majority_fails(distance, p):
+    return scipy.stats.binom.sf(distance // 2, distance, p)
+
+
+def counted_majorities(rng):
+    """A repetition code at code capacity, whose exact rate does not have the form of the fit."""
+    template = next(measured(rng)) | {"strength": "p", "covariates": []}
+    for distance, p in itertools.product((3, 5, 7, 9), (0.02, 0.04, 0.07, 0.1)):
+        rate = majority_fails(distance, p) * rng.poisson(200) / 200
+        yield template | {
+            "noise": {"name": "flip", "p": p},
+            "groups": {"family_fit": "c", "code_fit": f"c d={distance}"},
+            "distance": distance,
+            "per_cycle_per_logical": rate,
+            "per_cycle_interval": rate * np.exp(np.array([-1.96, 1.96]) / 200**0.5),
+        }
+
+
+def test_the_interval_covers_the_error_of_the_form_and_grows_with_the_reach():
+    rng = np.random.default_rng(6)
+    fits = [fit_points(list(counted_majorities(rng))) for _ in range(30)]
+    for which, distance, p in [(0, 13, 1e-3), (0, 25, 0.02), (0, 41, 1e-4), (-1, 9, 1e-4)]:
+        predictions = [each[which].predict(distance=distance, p=p) for each in fits]
+        assert sum(each.low <= majority_fails(distance, p) <= each.high for each in predictions) >= 26
+    plain = [attrs.evolve(each[0], wider=None).predict(distance=25, p=0.02) for each in fits]
+    assert sum(each.high >= majority_fails(25, 0.02) for each in plain) <= 3
+    bands = [fits[0][0].predict(distance=d, p=p) for d, p in ((7, 0.04), (13, 0.01), (25, 1e-3))]
+    widths = [band.high / band.low for band in bands]
+    assert widths == sorted(widths) and widths[0] < 2
+
+
+def test_a_fit_stored_without_its_wider_law_still_predicts():
+    fit = fit_points(list(measured(np.random.default_rng(7))))[0]
+    stored = {key: value for key, value in fit.to_json().items() if key != "wider"}
+    assert qc.Fit.from_json(stored) == attrs.evolve(fit, wider=None)
+    with pytest.raises(qc.InputError, match="damaged"):
+        qc.Fit.from_json(stored | {"wider": fit.wider | {"coefficients": [1.0]}})
 
 
 def test_a_fit_recovers_the_parameters_and_survives_json():

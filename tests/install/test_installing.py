@@ -92,7 +92,7 @@ def test_the_readme(blocks, tmp_path):
     folder = clone(tmp_path / "qeccat")
     run_page("README.md", blocks, folder, PYTEST_ADDOPTS="-k test_algebra")  # the rest has been run already
     estimate = results(folder / "results/demo")["estimates"][0]
-    assert estimate["fit"]["source"] == "this run"
+    assert (estimate["rate_source"], estimate["fit"]["source"]) == ("measured", "this run")
     assert estimate["total_qubits"] == pytest.approx(126_133, rel=0.1)  # Gouzien et al., arXiv:2302.06639
     assert (folder / "results/demo/per_cycle.png").exists()
     shutil.rmtree(folder)

@@ -12,9 +12,18 @@ from qeccat_estimate.architectures.ldpc import LdpcCat
 from qeccat_estimate.architectures.repetition import RepetitionCat
 from qeccat_estimate.architectures.scaling import ScalingLaw
 from qeccat_estimate.architectures.surface import Surface
+from qeccat_estimate.design.job import DesignJob
 from qeccat_estimate.job import EstimateJob
 from qeccat_estimate.laws import FitRequest, Law
-from qeccat_estimate.protocols import Algorithm, Architecture, Context, Factory
+from qeccat_estimate.protocols import (
+    Algorithm,
+    Architecture,
+    Context,
+    Factory,
+    HasLayout,
+    Measurable,
+    Simulation,
+)
 from qeccat_estimate.values import Designs, Host, Infeasible, Notes, Patches, Processors, Workload
 
 __all__ = [
@@ -24,12 +33,15 @@ __all__ = [
     "Designs",
     "Factory",
     "FitRequest",
+    "HasLayout",
     "Host",
     "Infeasible",
     "Law",
+    "Measurable",
     "Notes",
     "Patches",
     "Processors",
+    "Simulation",
     "Workload",
 ]
 
@@ -46,7 +58,7 @@ def qeccat_kinds() -> list[qc.Kind]:
 
 @qc.hookimpl
 def qeccat_jobs() -> dict[str, type]:
-    return {"estimate": EstimateJob}
+    return {"estimate": EstimateJob, "design": DesignJob}
 
 
 @qc.hookimpl

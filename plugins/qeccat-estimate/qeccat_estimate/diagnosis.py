@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 
-import attrs
 import numpy as np
 
 import qeccat_core as qc
@@ -17,8 +16,7 @@ _CAP_KEYS = {"qubits": "max_qubits", "runtime": "max_runtime", "factories": "max
 
 def diagnose(search: Search, caps: Caps, share: float = 1.0) -> tuple[Infeasible, int]:
     """The cause, and the option that it is told of. The search is sure of this `share` of any budget."""
-    held = attrs.evolve(search.processors, code_errors=search.processors.code_errors * search.margin)
-    search = Search(held, search.designs, search.toffolis, search.error_budget)
+    search = search.revised(code_errors=search.processors.code_errors * search.processors.caution, caution=1)
     if uncapped := search.best("qubits", Caps()):
         return _capped(search, caps), uncapped.option
     p = search.processors

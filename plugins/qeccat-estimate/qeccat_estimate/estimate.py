@@ -125,7 +125,10 @@ class Question:
         row = rows.blank(notes) | about | rows.costs(search, machine, compiled)
         row |= rows.certainty(search, machine, compiled.synthesis, *rate)
         if self.frontier or self.detailed:
-            front = search.frontier(self.caps)
+            # Far larger codes are slow to search, and serve only machines that mostly wait.
+            reach = np.inf if self.frontier else 1.25 * p.distance[machine.option] + 6
+            near = search.revised(threshold=np.where(p.distance <= reach, p.threshold, -np.inf))
+            front = near.frontier(self.caps)
             size = len(front.option)
             thinned = np.unique(np.linspace(0, size - 1, min(size, _TRADEOFF_POINTS)).round().astype(int))
             for key, picks in [("tradeoff", thinned)] + [("frontier", np.arange(size))] * self.frontier:
@@ -161,7 +164,8 @@ def _workload_notes(workload: Workload) -> Notes:
             f"the algorithm has {qc.listing(counts)}; source: {workload.source}{sureness}",
             *workload.assumptions,
         ),
-        warnings=(f"the algorithm's counts are unconfirmed: {workload.source}",) * unsure,
+        warnings=(f"the algorithm's counts are unconfirmed: {workload.source}",) * unsure
+        + tuple(workload.warnings),
     ).citing(workload.source)
 
 
@@ -196,8 +200,6 @@ def _machine_notes(search: Search, machine: Machines) -> Notes:
 
 def _interval_notes(interval: list[int | None]) -> Notes:
     return Notes(
-        assumptions=(
-            "the design meets the budget at the fit's own value; the range of qubits spans its 95% band",
-        ),
+        assumptions=("the errors are those of the fit's own value; the range of qubits spans its 95% band",),
         warnings=("at the high end of the fit's 95% band nothing meets the budget",) * (interval[1] is None),
     )

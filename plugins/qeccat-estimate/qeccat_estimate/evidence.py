@@ -1,6 +1,7 @@
 """Which of a run's fits describe an architecture, and why the others do not."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -74,6 +75,17 @@ class Evidence:
             and not any(_differences(request, point, fit.covariates) for point in self._behind(fit))
         ]
 
+    def choices(self, request: FitRequest) -> list[tuple[Law, ...]]:
+        """Those fits, one choice for each estimate. Members of a family that were run alike go together."""
+        together: dict[str, list[Law]] = defaultdict(list)
+        for at, law in enumerate(self.laws(request)):
+            fit = law.fit
+            code = {key: value for key, value in fit.code.items() if key != "distance"}
+            alike = qc.fingerprint([code, fit.noise, fit.decoder, fit.basis])
+            twin = any(other.fit.code == fit.code for other in together[alike])
+            together[str(at) if twin or fit.model == "family" else alike].append(law)
+        return [tuple(laws) for laws in together.values() if laws]
+
     def _behind(self, fit: qc.Fit) -> list[_Point]:
         return [point for point in self.points if point.groups.get(_GROUPS[fit.model]) == fit.label]
 
@@ -101,6 +113,7 @@ class Evidence:
 
 def _checked(fit: qc.Fit) -> qc.Fit:
     numbers = [*fit.coefficients, *np.ravel(fit.covariance), fit.scatter]
+    numbers += [value for part in (fit.wider or {}).values() for value in np.ravel(part)]
     sound = (
         fit.model in _GROUPS
         and isinstance(fit.code, Mapping)

@@ -55,7 +55,9 @@ def require_costable(workload: Workload) -> None:
     """Refuse a count that is not a number from 0 up, and a program with nothing to do."""
     counts = {key: value for key, value in attrs.asdict(workload).items() if key in _COUNTS}
     for key, value in counts.items():
-        if (value is not None or key != "cnots") and not (isinstance(value, Real) and 0 <= value < math.inf):
+        if (value is not None or key != "cnots") and not (
+            isinstance(value, Real) and 0 <= float(value) < math.inf
+        ):
             raise qc.InputError(
                 f"the algorithm's {key} = {qc.show(value)} cannot be costed; it needs a count"
             )

@@ -1,27 +1,25 @@
 """The `estimate` job."""
 
-import json
-import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import attrs
 
 import qeccat_core as qc
-from qeccat_estimate import report
-from qeccat_estimate.estimate import Question, refusal
+from qeccat_estimate import consulted, meter, report
+from qeccat_estimate.cases import Case
 from qeccat_estimate.evidence import THIS_RUN, Evidence
-from qeccat_estimate.protocols import Context
-from qeccat_estimate.search import OBJECTIVES, Caps
-from qeccat_estimate.values import NO_FIT, Infeasible, Notes
+from qeccat_estimate.gates import require_costable
+from qeccat_estimate.rows import FIT, MEASURED, Row
+from qeccat_estimate.search import OBJECTIVES
+from qeccat_estimate.sweeps import Parts, varied
 
-Parts = Mapping[str, qc.Configured]
-Row = dict[str, Any]
+__all__ = ["EstimateJob", "Parts", "Row"]
 
-_COUNTS = ("logical_qubits", "toffolis", "t_gates", "rotations")
+_MOST_DETAILED = 24  # estimates in a run that each get a curve of their fit and a frontier
 
 
 @attrs.frozen(kw_only=True)
@@ -29,6 +27,7 @@ class EstimateJob:
     """Finds the physical qubits and the time that an algorithm needs on each architecture."""
 
     uses: ClassVar[tuple[str, ...]] = ("noise", "algorithm", "architecture", "factory")
+    consults: ClassVar[tuple[str, ...]] = ("code", "decoder")
     after: ClassVar[tuple[str, ...]] = ("memory",)
 
     objective: str = qc.setting(
@@ -41,28 +40,37 @@ class EstimateJob:
     frontier: bool = qc.setting(False, "also list the designs that trade qubits against run time")
     fit: str = qc.setting(
         "auto",
-        "auto takes your own fit where one describes the architecture, and else the published one",
+        "auto takes your own fit where one describes the architecture, else a published or a carried one",
         choices=("auto", "own", "published"),
     )
     fit_from: Path | None = qc.setting(None, "an earlier run's folder, whose fits replace this run's")
+    parallel: bool = qc.setting(False, "let a layer's operations run together, so that depth sets the time")
+    rates: str = qc.setting(
+        FIT,
+        "measured lets the fit only propose designs, and measures them by splitting",
+        choices=(FIT, MEASURED),
+    )
+    precision: float = qc.setting(
+        0.1, "the relative standard error sought in a measured rate", minimum=1e-3, maximum=1
+    )
+    max_shots: int | None = qc.setting(
+        None,
+        "fault sets to try in one measurement; by default 4,000,000, and fewer for a large code",
+        minimum=1,
+        maximum=10**15,
+    )
+    max_measurements: int = qc.setting(8, "designs to measure for one estimate", minimum=1, maximum=1000)
 
     @classmethod
     def prepare(cls, experiment: qc.Experiment) -> Callable[[qc.Run], None]:
-        for kind in ("algorithm", "architecture"):
-            if kind not in experiment:
-                installed = qc.listing(qc.registry().components(kind))
-                raise qc.InputError(f"[{kind}] is missing, and [estimate] needs it; installed: {installed}")
-        combinations = experiment.expand("estimate")
         simulates = "memory" in experiment
         earlier = cache(Evidence.read)
-        cases = [
-            _Case(parts, varied) for parts, varied in zip(combinations, _varied(combinations), strict=True)
-        ]
         # Costing is quick, and the surest check. Only what waits for this run's fits is costed again.
-        costed: list[tuple[_Case, list[Row]]] = []
+        costed: list[tuple[Case, Evidence | None, list[Row]]] = []
         unsuited: dict[str, list[qc.Configured]] = defaultdict(list)
-        for case in cases:
-            settings = case.settings
+        checked: set[tuple[str, qc.Configured | None]] = set()
+        for case in _cases(experiment):
+            settings, architecture = case.settings, case.parts["architecture"]
             if settings.fit == "own" and not (simulates or settings.fit_from):
                 raise qc.SettingError(
                     "estimate.fit", "own", "there is neither a [memory] nor estimate.fit_from"
@@ -70,154 +78,72 @@ class EstimateJob:
             with qc.located("estimate.fit_from"):
                 evidence = earlier(settings.fit_from) if settings.fit_from else None
             try:
-                costed.append((case, case.rows(evidence)))
+                rows = case.rows(evidence)
+                if (
+                    case.is_measured
+                    and (pair := (architecture.name, case.parts.get("decoder"))) not in checked
+                ):
+                    point = case.point(*case.smallest())
+                    point.check(point.problem())
+                    checked.add(pair)
+                costed.append((case, evidence, rows))
             except qc.InputError as error:
-                unsuited[str(error)].append(case.parts["architecture"])
-        # Several [[noise]] or [[factory]] tables need not all suit every architecture, but one must.
-        served = {id(case.parts["architecture"]) for case, _ in costed}
+                unsuited[str(error)].append(architecture)
+        # Several tables of noise, factories or decoders need not all suit every architecture, but one must.
+        served = {id(case.parts["architecture"]) for case, _, _ in costed}
         for message, architectures in unsuited.items():
             if any(id(architecture) not in served for architecture in architectures):
                 raise qc.InputError(message)
 
         def work(run: qc.Run) -> None:
             own = Evidence.of(run.results, THIS_RUN) if simulates else None
-            run.results["estimates"] = [
-                row
-                for case, rows in costed
-                for row in (case.rows(own) if own and not case.settings.fit_from else rows)
-            ]
+            estimates = run.results["estimates"] = []
+            for case, evidence, rows in costed:
+                if case.is_measured:
+                    estimates.append(case.measured_row(run, evidence or own))
+                else:
+                    estimates += case.rows(own) if own and not evidence else rows
             report.write_tables(run)
             report.print_report(run, skipped=list(unsuited))
 
         return work
 
 
-@attrs.frozen
-class _Case:
-    """One combination of tables, and the settings in which it differs from others."""
-
-    parts: Parts
-    varied: dict[str, Any]
-
-    @property
-    def settings(self) -> EstimateJob:
-        return self.parts["estimate"].component
-
-    def rows(self, evidence: Evidence | None) -> list[Row]:
-        """A row for each fit that describes the architecture, or one from the published fit."""
-        architecture, settings = self.parts["architecture"], self.settings
-        workload, noise = self.parts["algorithm"].built, self.parts.get("noise")
-        context = Context(
-            workload=workload,
-            noise=noise.table if noise else {},
-            given=noise.given if noise else frozenset(),
-            error_budget=settings.error_budget,
+def _cases(experiment: qc.Experiment) -> list[Case]:
+    """Every combination of the tables; one that is measured, once for each decoder."""
+    for kind in ("algorithm", "architecture"):
+        if kind not in experiment:
+            installed = qc.listing(qc.registry().components(kind))
+            raise qc.InputError(f"[{kind}] is missing, and [estimate] needs it; installed: {installed}")
+    combinations = experiment.expand("estimate")
+    for parts in combinations:  # a count that cannot be costed is never just left out
+        with parts["algorithm"].blamed():
+            require_costable(parts["algorithm"].built)
+    if any(parts["estimate"].component.rates == MEASURED for parts in combinations):
+        with qc.located('estimate.rates = "measured"'):
+            meter.require_splitting()
+        decoders = [{"decoder": decoder} for decoder in consulted.decoders(experiment)] or [{}]
+        combinations = [
+            parts | decoder
+            for parts in combinations
+            for decoder in (decoders if Case(parts=parts, varied={}).is_measured else [{}])
+        ]
+    elif "decoder" in experiment and not consulted.simulating_job(experiment):
+        raise qc.InputError('nothing reads [decoder]; add [memory], or set estimate.rates = "measured"')
+    codes = consulted.code_tables(experiment)
+    consulted.require_usable(codes, [parts["architecture"] for parts in combinations])
+    cases = []
+    for parts, differing in zip(combinations, varied(combinations), strict=True):
+        case = Case(
+            parts=parts, varied=differing, seed=experiment.seed, detailed=len(combinations) <= _MOST_DETAILED
         )
-        with architecture.blamed():
-            factory, factory_table, notes = (
-                self._factory()
-                if workload.toffolis or workload.t_gates or workload.rotations
-                else (None, None, Notes())
+        mine = [table for table in codes if table["name"] in consulted.codes_of(parts["architecture"])]
+        cases += [
+            attrs.evolve(
+                case,
+                code=consulted.code_choice(experiment, table, case.smallest()[0]),
+                varied=differing | ({"code": table.get("label", at)} if len(mine) > 1 else {}),
             )
-            question = Question(
-                architecture=architecture.component,
-                factory=factory,
-                context=context,
-                objective=settings.objective,
-                caps=Caps(
-                    *(
-                        cap or math.inf
-                        for cap in (settings.max_qubits, settings.max_runtime, settings.max_factories)
-                    )
-                ),
-                frontier=settings.frontier,
-            )
-            answers = self._answers(question, evidence, notes)
-        return [self._row(answer, factory_table, several=len(answers) > 1) for answer in answers]
-
-    def _answers(self, question: Question, evidence: Evidence | None, notes: Notes) -> list[Row]:
-        request = question.architecture.request(question.context)
-        if evidence is None or request is None or self.settings.fit == "published":
-            return [question.answer(notes)]
-        if laws := evidence.laws(request):
-            contexts = [attrs.evolve(question.context, law=law) for law in laws]
-            return [attrs.evolve(question, context=context).answer(notes) for context in contexts]
-        why = evidence.why_none(request)
-        absent = f"{evidence.source} did not simulate the {request.code['name']} code"
-        if self.settings.fit == "own":
-            return [refusal(Infeasible(NO_FIT, why or absent, 'change [memory], or set fit = "auto"'), notes)]
-        if why or self.settings.fit_from:
-            return [
-                question.answer(
-                    notes + Notes(warnings=(f"not your fit, but the published one: {why or absent}",))
-                )
-            ]
-        return [question.answer(notes + Notes(assumptions=(f"{absent}, so the published fit is used",)))]
-
-    def _factory(self) -> tuple[Any, dict[str, Any] | None, Notes]:
-        architecture, chosen = self.parts["architecture"], self.parts.get("factory")
-        default = architecture.component.default_factory
-        if default is None:
-            return (
-                None,
-                None,
-                Notes(warnings=("this model has its own factories, and ignores [factory]",) * bool(chosen)),
-            )
-        if inner := getattr(architecture.component, "factory", None):
-            return inner, architecture.table["factory"], Notes()
-        chosen = chosen or qc.configure("factory", {"name": default})
-        return chosen.component, chosen.table, Notes()
-
-    def _row(self, answer: Row, factory: dict[str, Any] | None, *, several: bool) -> Row:
-        algorithm, architecture, noise = (
-            self.parts.get(kind) for kind in ("algorithm", "architecture", "noise")
-        )
-        assert algorithm and architecture
-        counts = attrs.asdict(algorithm.built)
-        return {
-            "algorithm": algorithm.label or algorithm.name,
-            "label": architecture.label or architecture.name,
-            "varied": self.varied | ({"fit": answer["fit"]["label"]} if several and answer["fit"] else {}),
-            **answer,
-            "code_family": answer["code_family"] or architecture.table.get("family", architecture.name),
-            "objective": self.settings.objective,
-            "error_budget": self.settings.error_budget,
-            **{key: value for key, value in counts.items() if key in _COUNTS},
-            "counts": attrs.asdict(algorithm.built),
-            "noise": _stated(noise) if noise else {},
-            "architecture": architecture.table,
-            "factory": factory,
-        }
-
-
-def _stated(noise: qc.Configured) -> dict[str, Any]:
-    """The table, without a default photon number, which would be mistaken for the one that was costed."""
-    return {key: value for key, value in noise.table.items() if key != "mean_photons" or key in noise.given}
-
-
-def _varied(combinations: Sequence[Parts]) -> list[dict[str, Any]]:
-    """For each combination, the settings that tell it from those with the same algorithm and architecture."""
-    alike: dict[tuple[str, str, str | None], set[qc.Configured]] = defaultdict(set)
-    for parts in combinations:
-        for kind, part in parts.items():
-            alike[kind, part.name, part.label].add(part)
-    differing: dict[qc.Configured, dict[str, Any]] = {}
-    for (kind, name, label), group in alike.items():
-        tables = {part: _flat(part.table) for part in group}
-        keys = sorted({key for table in tables.values() for key in table})
-        keys = [key for key in keys if len({json.dumps(table.get(key)) for table in tables.values()}) > 1]
-        named = kind in ("noise", "factory") and sum(other[0] == kind for other in alike) > 1
-        for part, table in tables.items():
-            derived = set(getattr(part.component, "derived", ())) - part.given
-            differing[part] = {kind: label or name} if named else {}
-            differing[part] |= {
-                f"{kind}.{key}": table[key] for key in keys if key in table and key not in derived
-            }
-    return [{k: v for part in parts.values() for k, v in differing[part].items()} for parts in combinations]
-
-
-def _flat(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        flat |= _flat(value, f"{prefix}{key}.") if isinstance(value, Mapping) else {prefix + key: value}
-    return flat
+            for at, table in enumerate(mine, 1)
+        ] or [case]
+    return cases

@@ -13,10 +13,12 @@ from qeccat_core.terminal import number
 from qeccat_estimate.values import Array, Notes
 
 PUBLISHED = "published"
+CARRIED = "carried"  # simulated with qeccat, and shipped with it
 Z95 = 1.959964
 HIGHEST_RATE = 1e130  # above threshold a law is followed this far, to tell how much less noise would do
 
 _FAINTEST = 1e-300  # stands in for no noise, whose logarithm is not finite
+_CURVE_POINTS = 25
 _UNSEEN = 1e-10  # per cycle: where a law whose data are not known is surely beyond them
 _ROUGH = 0.3  # scatter, in ln rate, past which a law is said to miss its points
 
@@ -40,7 +42,7 @@ class FitRequest:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Law:
-    """A fit and its `source`. `shift` moves every rate by that many standard errors."""
+    """A fit and its `source`. `shift` moves every rate within the fit's band, whose ends are at +-1.96."""
 
     fit: qc.Fit
     source: str
@@ -88,17 +90,23 @@ class Law:
         distances = self.fit.ranges.get("distance")
         return (distances[0] + 1) // 2 if distances and self.fit.model == "power-law" else math.inf
 
-    def _log_rate(self, strength: float, values: Mapping[str, ArrayLike]) -> Array:
-        def at(noise: float) -> Array:
-            mean, error = self.fit.log_rate(**{self.fit.variable: noise}, **values)
-            return mean + self.shift * error
+    def _log_rate(self, strength: ArrayLike, values: Mapping[str, ArrayLike]) -> Array:
+        def at(noise: ArrayLike) -> Array:
+            place = {self.fit.variable: noise, **values}
+            mean = self.fit.log_rate(**place)[0]
+            if not self.shift:
+                return mean
+            return mean + abs(self.shift) / Z95 * (self.fit.log_band(**place)[self.shift > 0] - mean)
 
-        strength = max(strength, _FAINTEST)
-        if self._steepest == math.inf or strength >= (lowest := self.fit.ranges[self.fit.variable][0]):
-            return at(strength)
-        return np.maximum(at(strength), at(lowest) + self._steepest * math.log(strength / lowest))
+        noise = np.maximum(strength, _FAINTEST)
+        if self._steepest == math.inf:
+            return at(noise)
+        edge = np.maximum(noise, self.fit.ranges[self.fit.variable][0])
+        # An imperfect decoder may fail on one fault fewer, which the band's upper end allows for.
+        power = self._steepest - max(self.shift, 0) / Z95
+        return np.maximum(at(noise), at(edge) + power * np.log(noise / edge))
 
-    def rate(self, strength: float, **values: ArrayLike) -> Array:
+    def rate(self, strength: ArrayLike, **values: ArrayLike) -> Array:
         """The error per cycle per logical qubit, at a `distance` and the covariates (or arrays of them)."""
         return np.exp(np.minimum(self._log_rate(strength, values), math.log(2 * HIGHEST_RATE)))
 
@@ -124,6 +132,11 @@ class Law:
             decades = max(math.log10(fit.ranges["rate"][0]) - log_rate / math.log(10), 0.0)
         if self.source == PUBLISHED:
             whose, name = f"the published fit ({fit.label})", "the published fit"
+        elif self.source == CARRIED:
+            whose, name = (
+                f"the fit to {fit.points} points that qeccat carries ({fit.label})",
+                "the carried fit",
+            )
         else:
             whose, name = f"the fit to {fit.points} points of {self.source} ({fit.label})", "your fit"
         pin = "" if self.mean_photons is None else f"; it holds at {self.mean_photons:g} photons only"
@@ -143,11 +156,41 @@ class Law:
             warnings.append(f"{name} is extrapolated {', '.join(reach)}")
         if fit.scatter > _ROUGH:
             warnings.append(f"{name} misses its own points by a factor of about {math.exp(fit.scatter):.2g}")
-        return Notes(
+        if self.source != PUBLISHED and fit.wider is None:
+            warnings.append(f"the band of {name} leaves out the error of its form; run its experiment again")
+        about = {"source": self.source, "label": fit.label, "formula": formula, "decades": decades}
+        notes = Notes(
             assumptions=tuple(assumptions),
             warnings=tuple(warnings),
-            fit={"source": self.source, "label": fit.label, "formula": formula, "decades": decades},
+            fit=about | self._drawn(strength, values),
         )
+        origins = {PUBLISHED: fit.label, CARRIED: "qeccat's simulation of the family"}
+        return notes.citing(origins.get(self.source, self.source)).about_fit()
+
+    def _drawn(self, strength: float, values: Mapping[str, float]) -> dict[str, Any]:
+        """The law with its band at this noise, and on a curve from below it to the end of the data."""
+        here = max(strength, _FAINTEST)
+        data = self.fit.ranges.get(self.fit.variable, [10 * here])
+        noise = np.geomspace(min(here / 2, data[0]), max(2 * here, data[-1]), _CURVE_POINTS).tolist()
+        has_band = self.source != PUBLISHED
+        value, *band = (
+            attrs.evolve(self, shift=shift).rate([*noise, strength], **values).tolist()
+            for shift in [0.0, *[-Z95, Z95] * has_band]
+        )
+        low, high = band or [[None] * len(value)] * 2
+        point = {"variable": self.fit.variable, "strength": strength, "distance": None, "mean_photons": None}
+        keys = ("strength", "value", "low", "high")
+        return {
+            "operating_point": {
+                **point,
+                **values,
+                "value": value[-1],
+                "interval": [low[-1], high[-1]] if has_band else None,
+            },
+            "curve": [
+                dict(zip(keys, row, strict=True)) for row in zip(noise, value, low, high, strict=False)
+            ],
+        }
 
     def _outside(self, values: Mapping[str, float]) -> list[str]:
         return [

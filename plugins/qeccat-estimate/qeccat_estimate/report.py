@@ -1,15 +1,17 @@
 """Estimates on the screen and as CSV."""
 
 import itertools
-import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import qeccat_core as qc
-from qeccat_core.terminal import number, printable, table
+from qeccat_core.terminal import number, table
 from qeccat_estimate.estimate import OVER_BUDGET, ROLES
 from qeccat_estimate.evidence import EARLIER_RUN
+from qeccat_estimate.headline import duration, headline, span, wrapped
+from qeccat_estimate.laws import CARRIED
+from qeccat_estimate.rows import MEASURED
 
 Row = Mapping[str, Any]
 Numbered = Sequence[tuple[int, Row]]
@@ -18,7 +20,8 @@ _MOST_ROWS = 60
 _MOST_DETAILED = 12
 _MOST_NOTES = 30
 _MOST_FRONTIER = 6
-_UNITS = ((365.25 * 86400, 3, "years"), (86400, 4, "days"), (3600, 1, "h"), (60, 2, "min"), (1, 0, "s"))
+_LISTS = ("frontier", "tradeoff", "measurements", "assumption_sources")
+_FIT_COLUMNS = ("source", "label", "formula", "decades")
 
 
 def write_tables(run: qc.Run) -> None:
@@ -27,28 +30,36 @@ def write_tables(run: qc.Run) -> None:
         run.output("estimates.csv"),
         (
             {"row": at}
-            | {key: value for key, value in row.items() if key != "frontier" and not _empty_table(key, value)}
+            | {key: value for key, value in row.items() if key not in _LISTS and not _empty_table(key, value)}
+            | ({"fit": {key: row["fit"].get(key) for key in _FIT_COLUMNS}} if row["fit"] else {})
             for at, row in enumerate(rows, 1)
         ),
     )
-    frontier = [
-        {"row": at, "algorithm": row["algorithm"], "label": row["label"], "varied": row["varied"], **point}
-        for at, row in enumerate(rows, 1)
-        for point in row["frontier"] or ()
-    ]
-    if frontier:
-        qc.write_csv(run.output("frontier.csv"), frontier)
+    for key in ("frontier", "measurements"):
+        lines = [
+            {"row": at, "algorithm": row["algorithm"], "label": row["label"], "varied": row["varied"], **each}
+            for at, row in enumerate(rows, 1)
+            for each in row[key] or ()
+        ]
+        if lines:
+            qc.write_csv(run.output(f"{key}.csv"), lines)
 
 
 def _empty_table(key: str, value: Any) -> bool:
     """A table has a column for each of its keys, and needs none for its absence."""
-    return value is None and key in ("expected_errors", "fit", "infeasible", "factory")
+    return value is None and key in (
+        "expected_errors",
+        "fit",
+        "infeasible",
+        "factory",
+        "rate_sources",
+        "decoder",
+    )
 
 
 def print_report(run: qc.Run, skipped: Sequence[str]) -> None:
-    if run.console.quiet:
-        return
     rows = run.results["estimates"]
+    run.summary.extend(headline(rows))
     shown = list(enumerate(rows, 1))[:_MOST_ROWS]
     costed = [(at, row) for at, row in shown if row["total_qubits"] is not None]
     _notes(run, "The estimates assume", shown, "assumptions")
@@ -57,6 +68,8 @@ def print_report(run: qc.Run, skipped: Sequence[str]) -> None:
         for at, row in costed:
             if row["frontier"]:
                 _print(run, _frontier(at, row))
+    if any(row["measurements"] for _, row in shown):
+        _print(run, _measurements(shown))
     _notes(run, "Warnings", shown, "warnings")
     by_algorithm: dict[str, list[tuple[int, Row]]] = defaultdict(list)
     for at, row in shown:
@@ -86,7 +99,7 @@ def _print(run: qc.Run, item: Any) -> None:
 
 
 def _totals(algorithm: str, rows: Numbered) -> Any:
-    """One varied setting gets a column. To make room, a fit that all rows share then goes in the title."""
+    """One varied setting gets a column. To make room, a source that all rows share then goes in the title."""
     varied = _varied(rows)
     swept = varied if len(varied) == 1 else []
     sources = {_source(row) for _, row in rows} - {"-"}
@@ -102,18 +115,18 @@ def _totals(algorithm: str, rows: Numbered) -> Any:
             row["code_distance"],
             number(row["mean_photons"]),
             f"{row['total_qubits']:,}",
-            _duration(row["runtime_seconds"]),
+            duration(row["runtime_seconds"]),
             number(row["failure_probability"], 2) + " (!)" * (row["status"] == OVER_BUDGET),
         ]
 
-    text = ["#", "architecture", *map(_short, swept), *([] if shared else ["fit"])]
+    text = ["#", "architecture", *map(_short, swept), *([] if shared else ["rates"])]
     columns = [*text, "d", "photons", "qubits", "run time", "failure"]
-    title = f"Estimates for {algorithm}" + (f" (fit: {shared})" if shared else "")
+    title = f"Estimates for {algorithm}" + (f" (rates: {shared})" if shared else "")
     return table(columns, itertools.starmap(cells, rows), title=title, left=len(text))
 
 
 def _source(row: Row) -> str:
-    source = row["fit"]["source"] if row["fit"] else "-"
+    source = MEASURED if row["rate_source"] == MEASURED else row["fit"]["source"] if row["fit"] else "-"
     return "earlier run" if source.startswith(EARLIER_RUN) else source
 
 
@@ -159,13 +172,32 @@ def _roles(rows: Numbered) -> Any:
     )
 
 
+def _measurements(rows: Numbered) -> Any:
+    cells = [
+        [
+            at,
+            each["role"],
+            each["code_distance"],
+            number(each["mean_photons"]),
+            number(each["error_per_cycle"], 2) if each["status"] == MEASURED else each["status"],
+            span(each["interval"], ".."),
+            number(each["allowed"], 2),
+            number(each["predicted"], 2),
+        ]
+        for at, row in rows
+        for each in row["measurements"]
+    ]
+    columns = ["#", "design", "d", "photons", "measured", "95% interval", "allowed", "the fit"]
+    return table(columns, cells, title="The code's errors per cycle per logical qubit, by splitting", left=2)
+
+
 def _frontier(at: int, row: Row) -> Any:
     points = row["frontier"]
     picks = sorted({round(step * (len(points) - 1) / (_MOST_FRONTIER - 1)) for step in range(_MOST_FRONTIER)})
     cells = [
         [
             f"{point['total_qubits']:,}",
-            _duration(point["runtime_seconds"]),
+            duration(point["runtime_seconds"]),
             f"{point['num_factories']:,}",
             point["code_distance"],
             number(point["failure_probability"], 2),
@@ -178,10 +210,11 @@ def _frontier(at: int, row: Row) -> Any:
 
 def _fit_line(at: int, row: Row) -> str:
     low, high = row["total_qubits_interval"]
-    span = f"{low:,} or more" if high is None else f"{low:,}" if low == high else f"{low:,} to {high:,}"
+    qubits = f"{low:,} or more" if high is None else f"{low:,}" if low == high else f"{low:,} to {high:,}"
     decades = row["fit"] and row["fit"]["decades"]
     reach = f"extrapolated {decades:.1f} decades" if decades else "within its measured rates"
-    return f"#{at}: your fit, {reach}; its 95% band gives {span} qubits."
+    whose = "the carried fit" if row["fit"]["source"] == CARRIED else "your fit"
+    return f"#{at}: {whose}, {reach}; its 95% band gives {qubits} qubits."
 
 
 def _notes(run: qc.Run, title: str, rows: Numbered, key: str) -> None:
@@ -205,9 +238,7 @@ def _notes(run: qc.Run, title: str, rows: Numbered, key: str) -> None:
 
 
 def _bullet(run: qc.Run, text: str) -> None:
-    width = max(run.console.width - 1, 20)
-    wrapper = textwrap.TextWrapper(width, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
-    run.console.print(wrapper.fill(printable(text)))
+    run.console.print(wrapped(f"- {text}"))
 
 
 def _spans(numbers: Sequence[int]) -> str:
@@ -217,8 +248,3 @@ def _spans(numbers: Sequence[int]) -> str:
         for _, run in itertools.groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
     ]
     return "#" + ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
-def _duration(seconds: float) -> str:
-    size, _, unit = next(each for each in _UNITS if seconds >= each[0] * each[1])
-    return f"{number(seconds / size)} {unit}"

@@ -51,16 +51,12 @@ class Machines(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Search:
-    """One algorithm on one architecture with one factory.
-
-    margin: the budget is held with this many times each option's `code_errors`.
-    """
+    """One algorithm on one architecture with one factory."""
 
     processors: Processors
     designs: Designs
     toffolis: float
     error_budget: float
-    margin: Array = attrs.Factory(lambda self: np.ones(self.processors.distance.shape), takes_self=True)
 
     @property
     def allowance(self) -> float:
@@ -75,12 +71,17 @@ class Search:
     @property
     def idle_errors(self) -> Array:
         """The expected errors that the budget must hold for each option, if it never waits."""
-        return self.exposure * (self.processors.code_errors * self.margin + self.processors.bit_flips)
+        p = self.processors
+        return self.exposure * (p.code_errors * p.caution + p.bit_flips)
 
     @property
     def magic_errors(self) -> Array:
         """The expected number of bad states, for each design."""
         return self.toffolis * self.designs.states_per_toffoli * self.designs.error
+
+    def revised(self, **changes: Any) -> "Search":
+        """With these fields of the processors replaced."""
+        return attrs.evolve(self, processors=attrs.evolve(self.processors, **changes))
 
     def best(self, objective: str, caps: Caps) -> Machines | None:
         """The best machine within the budget and the caps. Factories keep pace unless a cap forbids it."""
@@ -116,7 +117,7 @@ class Search:
     def rival(self, machine: Machines, objective: str, caps: Caps) -> int | None:
         """Of the options that only their errors keep from beating this machine, the one with the fewest."""
         p = self.processors
-        flawless = attrs.evolve(self, processors=attrs.evolve(p, code_errors=0.0))
+        flawless = self.revised(code_errors=0.0)
         options, designs = flawless._candidates()
 
         def scores(found: Machines) -> list[tuple[float, ...]]:
@@ -210,7 +211,7 @@ class Search:
                 self.magic_errors[designs],
             )
         )
-        budgeted = machines.code_errors * self.margin[option] + machines.bit_flips
+        budgeted = machines.code_errors * p.caution[option] + machines.bit_flips
         budgeted = budgeted if p.own_factories else budgeted + machines.magic_errors
         within = (
             (count <= caps.factories) & (machines.qubits <= caps.qubits) & (machines.runtime <= caps.runtime)

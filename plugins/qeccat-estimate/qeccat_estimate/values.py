@@ -69,7 +69,7 @@ class Workload:
 
     rotations:   by arbitrary angles, each of which is approximated with T gates.
     depth:       layers of gates, of which `rotation_depth` hold a rotation.
-    assumptions: what was assumed in counting, for the report.
+    assumptions: what was assumed in counting, for the report; likewise `warnings`.
     """
 
     logical_qubits: int
@@ -83,7 +83,8 @@ class Workload:
     depth: int | None = None
     source: str
     confidence: str = attrs.field(validator=attrs.validators.in_(("published", "unconfirmed", "user")))
-    assumptions: tuple[str, ...] = attrs.field(default=(), converter=tuple)
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         if not 0 <= (self.rotation_depth or 0) <= max(self.rotations, 0):
@@ -182,6 +183,7 @@ class Processors:
     cycles:         of the whole algorithm, and `toffoli_cycles` of one Toffoli, if no state is waited for.
     code_errors:    per cycle per logical qubit, of the kinds that the code corrects. `phase_share` of them
                     are phase flips. They grow as the noise to the power `exponent` (0 if that is unknown).
+    caution:        the budget is held with this many times `code_errors`.
     bit_flips:      per cycle per logical qubit, which the code does not correct.
     strength:       the key and the value of that noise. An option is ruled out from its `threshold` up.
     explain:        the notes on an option, from its number.
@@ -205,6 +207,7 @@ class Processors:
     code_errors: Array = attrs.field(converter=_array)
     phase_share: float = 1.0
     exponent: Array = attrs.field(default=0, converter=_array)
+    caution: Array = attrs.field(default=1, converter=_array)
     bit_flips: Array = attrs.field(default=0, converter=_array)
     strength: tuple[str, float]
     threshold: Array = attrs.field(default=np.inf, converter=_array)
@@ -219,11 +222,8 @@ class Processors:
 
     def only(self, options: NDArray[np.intp]) -> "Processors":
         """These options alone."""
-        arrays = {
-            field.name: value[options]
-            for field, value in zip(attrs.fields(Processors), attrs.astuple(self, recurse=False), strict=True)
-            if field.converter is _array
-        }
+        fields = attrs.asdict(self, recurse=False)
+        arrays: dict[str, Any] = {k: v[options] for k, v in fields.items() if isinstance(v, np.ndarray)}
         return attrs.evolve(self, **arrays, explain=lambda at: self.explain(int(options[at])))
 
     @property

@@ -23,6 +23,7 @@ def test_architectures_conform(name):
 
 def test_the_job_conforms():
     check_component("job", qc.create("job", "estimate"))
+    check_component("job", qc.create("job", "design", logical_qubits=1, error_per_cycle=1e-9))
 
 
 @attrs.frozen(kw_only=True)

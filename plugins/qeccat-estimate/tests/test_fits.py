@@ -104,9 +104,18 @@ def test_a_fit_falls_no_faster_than_the_distance_allows(estimate, earlier, power
     assert math.log10(rate) == pytest.approx(-6 - followed)
 
 
-def test_ldpc_cat_takes_no_fit_of_another_distance(estimate, earlier):
-    row = estimate(architecture="ldpc-cat", estimate={"fit_from": earlier(**ldpc(6, distance=12))})
-    assert row.fit.source == "published" and "distance 12 instead of 22" in row.warnings[0]
+def test_a_fit_of_one_ldpc_cat_serves_that_member_alone(estimate, earlier):
+    settings = {"fit_from": earlier(**ldpc(6, distance=12))}
+    long = estimate(architecture="ldpc-cat", estimate=settings)
+    assert (long.code_distance, long.rate_source) == (22, "published")
+    assert estimate(architecture="ldpc-cat", estimate=settings | {"fit": "own"}).status == "infeasible"
+    short = estimate(
+        algorithm={"name": "custom", "logical_qubits": 40, "toffolis": 1000},
+        architecture="ldpc-cat",
+        estimate=settings | {"objective": "qubits"},
+    )
+    assert (short.code_distance, short.rate_source) == (12, "fit")
+    assert math.isclose(short.phase_flip_error, 1e-12)
 
 
 def test_the_surface_code_takes_a_fit_of_its_own_noise(estimate, earlier):

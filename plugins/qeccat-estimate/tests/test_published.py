@@ -5,6 +5,7 @@ import math
 import pytest
 
 
+@pytest.mark.parametrize("fit", ["auto", "published"])
 @pytest.mark.parametrize(
     "algorithm, architecture, distance, photons, design, factories, qubits, seconds, failure",
     [
@@ -15,9 +16,9 @@ import pytest
     ],
 )
 def test_the_search_finds_the_published_machines(
-    estimate, algorithm, architecture, distance, photons, design, factories, qubits, seconds, failure
+    estimate, fit, algorithm, architecture, distance, photons, design, factories, qubits, seconds, failure
 ):
-    row = estimate(algorithm=algorithm, architecture=architecture)
+    row = estimate(algorithm=algorithm, architecture=architecture, estimate={"fit": fit})
     assert (row.algorithm, row.code_family, row.fit.source) == (algorithm, architecture, "published")
     assert (row.code_distance, row.mean_photons, row.num_factories) == (distance, photons, factories)
     assert f"row {design} " in row.factory_design
@@ -58,6 +59,7 @@ def test_the_758_qubit_memory(estimate):
         noise={"name": "cat", "kappa_ratio": 1e-4},
         algorithm={"name": "custom", "logical_qubits": 99, "toffolis": 0, "cnots": 10},
         architecture="ldpc-cat",
+        estimate={"fit": "published"},
     )
     assert (row.data_qubits + row.syndrome_qubits, row.mean_photons, row.factory_qubits) == (758, 11, 0)
     exposure = 100 * row.runtime_seconds / 900e-9
@@ -65,14 +67,15 @@ def test_the_758_qubit_memory(estimate):
     assert row.expected_errors.bit_flips / exposure == pytest.approx(1.8e-9, rel=0.03)
 
 
-def test_ldpc_cat_says_where_it_has_no_fit(estimate):
-    fixed = estimate(noise={"name": "cat", "mean_photons": 19}, architecture="ldpc-cat")
-    noisier = estimate(noise={"name": "cat", "kappa_ratio": 2e-5}, architecture="ldpc-cat")
+def test_ldpc_cat_says_where_nothing_is_published(estimate):
+    tables = {"architecture": "ldpc-cat", "estimate": {"fit": "published"}}
+    fixed = estimate(noise={"name": "cat", "mean_photons": 19}, **tables)
+    noisier = estimate(noise={"name": "cat", "kappa_ratio": 2e-5}, **tables)
     for row in (fixed, noisier):
         assert (row.status, row.total_qubits) == ("no fit", None)
         assert "simulate" in row.infeasible.fix
     assert "bit flips" in noisier.infeasible.reason
-    quieter = estimate(noise={"name": "cat", "kappa_ratio": 1e-6}, architecture="ldpc-cat")
+    quieter = estimate(noise={"name": "cat", "kappa_ratio": 1e-6}, **tables)
     assert quieter.total_qubits == 38_581 and any("upper bound" in warning for warning in quieter.warnings)
 
 

@@ -39,15 +39,26 @@ def _name(row: Row, rows: Sequence[Row], without: str = "") -> str:
     """The architecture, its own error rate if it has one, and what else tells it from the other rows."""
     words = [f"{row['algorithm']}:"] if _algorithm(rows) is None else []
     words.append(row["label"])
-    settings = {key: value for key, value in row["varied"].items() if key != without}
+    hidden = without or "estimate.rates"  # which the source, below, tells
+    settings = {key: value for key, value in row["varied"].items() if key != hidden}
     if row["physical_error_rate"] is not None and not any(key.endswith(".p") for key in row["varied"]):
         settings = {"p": row["physical_error_rate"]} | settings
     if "family" in row["architecture"]:
         settings = {"architecture.family": row["architecture"]["family"]} | settings
     for key, value in settings.items():
         words.append(f"{key.split('.', 1)[-1]}={number(value) if isinstance(value, float) else value}")
-    words += ["(own fit)"] * bool(row["total_qubits_interval"] and not without)
+    if not without and (source := _source(row)):
+        words.append(f"({source})")
     return " ".join(words + ["(over budget)"] * (row["status"] == "over budget"))
+
+
+def _source(row: Row) -> str | None:
+    """Where its rate comes from, unless it is published. Results of the first release have no rate_source."""
+    if row.get("rate_source") == "measured":
+        return "measured"
+    if not row["total_qubits_interval"]:
+        return None
+    return "carried fit" if row["fit"]["source"] == "carried" else "own fit"
 
 
 def _algorithm(rows: Sequence[Row]) -> str | None:
@@ -57,7 +68,11 @@ def _algorithm(rows: Sequence[Row]) -> str | None:
 
 def _title(text: str, rows: Sequence[Row]) -> str:
     algorithm = _algorithm(rows)
-    return f"{text}{f' for {algorithm}' if algorithm else ''} (estimates, extrapolated from fits)"
+    measured = {_source(row) == "measured" for row in rows if row["total_qubits"] is not None}
+    basis = "extrapolated from fits"
+    if True in measured:
+        basis = "some from fits, some measured" if False in measured else "from measured rates"
+    return f"{text}{f' for {algorithm}' if algorithm else ''} (estimates, {basis})"
 
 
 def _roles(rows: Sequence[Row]) -> Figure:
@@ -158,8 +173,9 @@ def _sweep(rows: Sequence[Row], key: str) -> Figure:
 def _frontier(rows: Sequence[Row]) -> Figure:
     shown = rows[:_MOST_FRONTIERS]
     part = f", the first {len(shown)} of {len(rows)}" if len(rows) > len(shown) else ""
+    fitted = [{**row, "rate_source": "fit"} for row in shown]  # only the design chosen may be measured
     figure, axes = canvas.new_figure(
-        _title(f"Qubits against run time{part}", shown), "run time (hours)", _QUBITS
+        _title(f"Qubits against run time{part}", fitted), "run time (hours)", _QUBITS
     )
     entries = []
     for at, row in enumerate(shown):

@@ -16,6 +16,7 @@ from qeccat_core.terminal import number
 
 _FEWEST_FAILURES = 5  # below this the logarithm of a count is badly biased
 _HIGHEST_RATE = 0.5  # per shot; above it the curves bend towards saturation
+_SLOPE_DOUBT = 0.2  # beforehand, in a term that is multiplied by t: the others have 1
 
 
 class Prediction(NamedTuple):
@@ -37,6 +38,9 @@ class Fit:
     `coefficients` are ln A, then -ln s0 or b, then each a; `covariance` is theirs. `code`, `noise` and
     `decoder` hold the settings that all the points share, and `ranges` the span of everything else. Where the
     law misses the points by more than their errors, `scatter` (in ln rate) is added to each error.
+
+    `wider` has the `coefficients`, `covariance` and `scatter` of a law with the next terms too, fitted to the
+    same points. It shows how far the form of this law may mislead. Fits stored without it have None.
     """
 
     model: str
@@ -53,12 +57,14 @@ class Fit:
     ranges: Mapping[str, Sequence[float]]
     points: int
     scatter: float
+    wider: Mapping[str, Any] | None = None
 
     @classmethod
     def from_json(cls, table: Mapping[str, Any]) -> "Fit":
         """A fit from the `fits` of a results file."""
         try:
-            fit = cls(**{field.name: table[field.name] for field in attrs.fields(cls)})
+            whole: dict[str, Any] = {"wider": None, **table}
+            fit = cls(**{field.name: whole[field.name] for field in attrs.fields(cls)})
             fit.predict(**{name: span[0] for name, span in fit.ranges.items()})
         except (KeyError, IndexError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"a fit in the results is damaged: {type(error).__name__}: {error}") from None
@@ -94,16 +100,56 @@ class Fit:
     def log_rate(self, **values: ArrayLike) -> tuple[Floats, Floats]:
         """ln rate and its standard error at `distance`, the variable and the covariates; arrays work too."""
         terms, offset = _terms(self.model, self.variable, self.covariates, values)
-        variance = np.einsum("...i,ij,...j->...", terms, np.asarray(self.covariance), terms)
-        return terms @ np.asarray(self.coefficients) + offset, np.sqrt(
-            np.maximum(variance, 0) + self.scatter**2
-        )
+        return _evaluate(terms, offset, _Solution(self.coefficients, self.covariance, self.scatter))
+
+    def log_band(self, **values: ArrayLike) -> tuple[Floats, Floats]:
+        """The ends of ln rate's 95% interval, which holds that of this law and that of the wider one."""
+        laws = [self.log_rate(**values)]
+        if self.wider is not None:
+            terms, offset = _terms(self.model, self.variable, self.covariates, values)
+            extra = self._next_terms(values)
+            laws.append(_evaluate(np.concatenate([terms, extra], -1), offset, _Solution(**self.wider)))
+        mean, error = np.array(laws).swapaxes(0, 1)
+        return (mean - Z95 * error).min(axis=0), (mean + Z95 * error).max(axis=0)
+
+    def _next_terms(self, values: Mapping[str, ArrayLike]) -> Floats:
+        """What the law leaves out, each scaled so that a coefficient of 1 is its natural size.
+
+        A rate is a sum over sets of faults. Its leading term has a prefactor that is a power of the distance,
+        and where faults differ in weight its exponent is not quite t. The next order in the noise multiplies
+        it by about exp(t s / s_max). Powers of a covariate bend, and depend on the noise.
+        """
+        shares = [
+            np.asarray(values[name], float) / self.ranges[name][1]
+            for name in (self.variable, *self.covariates)
+        ]
+        strength, *others = map(np.log, shares)
+        if self.model == "family":
+            t = (np.asarray(values["distance"]) + 1) // 2
+            columns = [np.log(t), strength, *others, _SLOPE_DOUBT * t * strength]
+        else:
+            t = np.asarray(max(self.coefficients[1], 1.0))
+            columns = [_SLOPE_DOUBT * t * shares[0] ** 2]
+        columns += [t * shares[0]]
+        columns += [_SLOPE_DOUBT * t * other * each for other in others for each in (other, shares[0])]
+        return np.stack(np.broadcast_arrays(*columns), axis=-1)
 
     def predict(self, **values: float) -> Prediction:
-        """The interval covers the coefficients' errors and the scatter, not a failure of the law."""
-        mean, error = map(float, self.log_rate(**values))
+        """The interval covers the coefficients' errors, the scatter and, with `wider`, the law's form."""
+        mean, (low, high) = float(self.log_rate(**values)[0]), map(float, self.log_band(**values))
         decades = max(math.log10(self.ranges["rate"][0]) - mean / math.log(10), 0.0)
-        return Prediction(_exp(mean), _exp(mean - Z95 * error), _exp(mean + Z95 * error), decades)
+        return Prediction(_exp(mean), _exp(low), _exp(high), decades)
+
+
+class _Solution(NamedTuple):
+    coefficients: Sequence[float]
+    covariance: Sequence[Sequence[float]]
+    scatter: float
+
+
+def _evaluate(terms: Floats, offset: Floats, law: _Solution) -> tuple[Floats, Floats]:
+    variance = np.einsum("...i,ij,...j->...", terms, np.asarray(law.covariance), terms)
+    return terms @ np.asarray(law.coefficients) + offset, np.sqrt(np.maximum(variance, 0) + law.scatter**2)
 
 
 def _exp(x: float) -> float:
@@ -171,24 +217,7 @@ def _fit(model: str, label: str, points: Sequence[Point]) -> Fit | None:
     errors = np.array([math.log(high / low) for low, high in (p["per_cycle_interval"] for p in points)]) / (
         2 * Z95
     )
-
-    def solve(scatter: float) -> tuple[Floats, Floats, float]:
-        weights = 1 / np.hypot(errors + 1e-9, scatter)
-        inverse = np.linalg.pinv(terms * weights[:, None])
-        coefficients = inverse @ (target * weights)
-        return (
-            coefficients,
-            inverse @ inverse.T,
-            float(np.sum(((terms @ coefficients - target) * weights) ** 2)),
-        )
-
-    # Paule and Mandel's rule: the least scatter that brings chi squared down to the degrees of freedom.
-    low, scatter = 0.0, 0.0 if solve(0.0)[2] <= spare else 50.0
-    while scatter - low > 1e-5:
-        middle = (low + scatter) / 2
-        low, scatter = (middle, scatter) if solve(middle)[2] > spare else (low, middle)
-    coefficients, covariance, _ = solve(scatter)
-    return Fit(
+    fit = Fit(
         model=model,
         label=label,
         code=common([point["code"] for point in points]),
@@ -198,9 +227,31 @@ def _fit(model: str, label: str, points: Sequence[Point]) -> Fit | None:
         basis=points[0]["basis"],
         variable=variable,
         covariates=covariates,
-        coefficients=coefficients.tolist(),
-        covariance=covariance.tolist(),
         ranges={name: [min(span), max(span)] for name, span in values.items()},
         points=len(points),
-        scatter=scatter,
+        **_solve(terms, target, errors)._asdict(),
     )
+    extra = fit._next_terms(values)
+    wider = _solve(np.concatenate([terms, extra], axis=1), target, errors, doubted=extra.shape[1])
+    return attrs.evolve(fit, wider=wider._asdict())
+
+
+def _solve(terms: Floats, target: Floats, errors: Floats, doubted: int = 0) -> _Solution:
+    """Weighted least squares. The last `doubted` coefficients are 0 +- 1 until the points say more."""
+    spare = len(target) + doubted - terms.shape[1]
+    terms = np.concatenate([terms, np.eye(terms.shape[1])[terms.shape[1] - doubted :]])
+    target = np.append(target, np.zeros(doubted))
+
+    def solve(scatter: float) -> tuple[_Solution, float]:
+        weights = np.append(1 / np.hypot(errors + 1e-9, scatter), np.ones(doubted))
+        inverse = np.linalg.pinv(terms * weights[:, None])
+        coefficients = inverse @ (target * weights)
+        misfit = float(np.sum(((terms @ coefficients - target) * weights) ** 2))
+        return _Solution(coefficients.tolist(), (inverse @ inverse.T).tolist(), scatter), misfit
+
+    # Paule and Mandel's rule: the least scatter that brings chi squared down to the degrees of freedom.
+    low, scatter = 0.0, 0.0 if solve(0.0)[1] <= spare else 50.0
+    while scatter - low > 1e-5:
+        middle = (low + scatter) / 2
+        low, scatter = (middle, scatter) if solve(middle)[1] > spare else (low, middle)
+    return solve(scatter)[0]

@@ -11,7 +11,7 @@ import qeccat_core as qc
 from qeccat_core.terminal import number
 from qeccat_estimate.architectures.timing import count_cycles, timing_notes
 from qeccat_estimate.laws import FitRequest, Law
-from qeccat_estimate.protocols import Context
+from qeccat_estimate.protocols import Context, Simulation
 from qeccat_estimate.values import Array, Host, Notes, Patches, Workload
 
 REPETITION_STEPS = 5  # the noise model's cycle_time is that of a repetition cycle
@@ -70,6 +70,13 @@ class Cats:
             variable="kappa_ratio",
             free_noise=free if self.fixed else (*free, "mean_photons"),
         )
+
+    def simulation(self, code: Mapping[str, Any], photons: float, assumption: str = "") -> Simulation:
+        """Its noise has only what the circuit level reads, so that other estimates can share the point."""
+        noise = {"name": "cat", "kappa_ratio": self.kappa_ratio, "mean_photons": photons, "gamma": self.gamma}
+        if self.bit_flip_time is not None:
+            noise |= {"bit_flip_time": self.bit_flip_time, "kappa_2": 1 / self.step_time}
+        return Simulation(code=code, noise=noise, basis="x", assumption=assumption)
 
     def photons(self, law: Law) -> Array:
         """The photon numbers to search."""
@@ -152,7 +159,8 @@ class Cats:
                     "the bit-flip law is extrapolated: measured cats fall short of it by orders of magnitude "
                     "(give noise.bit_flip_time to cost a measured device)"
                 )
-        return Notes(assumptions=tuple(assumptions), warnings=tuple(warnings)) + timing_notes(workload)
+        own = Notes(assumptions=tuple(assumptions), warnings=tuple(warnings))
+        return own.citing("the noise model cat, after Ruiz et al., arXiv:2401.09541") + timing_notes(workload)
 
 
 def cat_noise(context: Context) -> Mapping[str, Any]:

@@ -1,143 +1,141 @@
 """The LDPC-cat architecture."""
 
-import math
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 import qeccat_core as qc
-from qeccat_core.terminal import number
+from qeccat_estimate.architectures import ldpc_laws
 from qeccat_estimate.architectures.cats import MAX_DISTANCE, REPETITION_LAW, Cats, cat_cycles
-from qeccat_estimate.laws import PUBLISHED, FitRequest, Law
-from qeccat_estimate.protocols import Context
-from qeccat_estimate.values import NO_FIT, Array, Designs, Host, Infeasible, Notes, Processors
+from qeccat_estimate.architectures.ldpc_laws import POINT_RATE, PUBLISHED_DISTANCE, RUIZ, Member
+from qeccat_estimate.laws import CARRIED, PUBLISHED, Z95, FitRequest
+from qeccat_estimate.protocols import Context, Simulation
+from qeccat_estimate.values import Array, Designs, Host, Notes, Processors
 
-_RUIZ = "Ruiz et al., arXiv:2401.09541"
-_DISTANCE, _STEPS, _CHECK_WEIGHT = 22, 9, 4
+_STEPS, _CHECK_WEIGHT = 9, 4
 
-# The phase flips per cycle per logical qubit that the paper costs, and where.
-_POINT_RATE, _POINT_PHOTONS, _POINT_RATIO = 4.5e-19, 21.0, 1e-5
+# By distance: the planar code's rows, each with a qubit for two logical qubits, and the qubits at its edges.
+_SHAPES = {5: (4, 4), 9: (5, 10), 12: (6, 17), 16: (7, 26), 22: (8, 29)}
 
-# Their fit, 0.1 (1613 r)^(0.94 x 11), is per pair of logical qubits, so it is halved. The lowest rate
-# behind it is 3.31e-4 per shot of 22 rounds and 34 logical qubits.
-_POWER = 0.94 * 11
-_FIT_PHOTONS = 11.0
-_FIT = Law.published(
-    f"{_RUIZ}, halved to a rate per logical qubit",
-    "power-law",
-    "kappa_ratio",
-    [math.log(0.1 / 2) + _POWER * math.log(1613), _POWER],
-    ranges={"kappa_ratio": (2.013e-4, 3.669e-4), "rate": (3.31e-4 / (22 * 34), 0.153 / (22 * 34))},
-    mean_photons=_FIT_PHOTONS,
-)
-_FIT_THRESHOLD = 1 / 1613
-
-_SIMULATE = (
-    'simulate the code "ldpc-cat" with distance = 22 at the circuit level in [memory], over several '
-    "kappa_ratio and at the photon number to be costed (the paper takes 21)"
+_DOUBTED = "a distance below 22 is taken only if it meets the budget at the upper end of the fit's band"
+_BLOCK = (
+    "the rate is measured on one small block, by default the periodic one with 34 logical qubits, and each "
+    "logical qubit of the large planar code is taken to have that rate"
 )
 
 
 @attrs.frozen(kw_only=True)
 class LdpcCat:
-    """Cat qubits in the planar distance-22 LDPC code, under a routing layer (Ruiz et al., arXiv:2401.09541).
+    """Cat qubits in a planar LDPC code, under a routing layer (Ruiz et al., arXiv:2401.09541).
 
-    Its phase flips are published at 21 photons for kappa_ratio = 1e-5, and as a fit at 11 photons.
-    Anywhere else it needs a fit of your own.
+    Its layout takes the code `ldpc-cat`. The search covers the distances 5, 9, 12, 16 and 22 and, unless
+    [noise] gives mean_photons, whole photon numbers. Where nothing is published, it has fits from qeccat's
+    own simulation.
     """
 
     default_factory: ClassVar[str | None] = "cat-toffoli"
+    codes: ClassVar[tuple[str, ...]] = ("ldpc-cat",)
 
     factory: Any = qc.setting(None, "its factory, instead of the file's [factory]", kind="factory")
 
     def request(self, context: Context) -> FitRequest:
-        return Cats.of(context).request({"name": "ldpc-cat", "distance": _DISTANCE}, "power-law")
+        return Cats.of(context).request({"name": "ldpc-cat"}, "power-law")
+
+    def simulation(self, context: Context, distance: int, mean_photons: float) -> Simulation:
+        return Cats.of(context).simulation({"name": "ldpc-cat", "distance": distance}, mean_photons, _BLOCK)
 
     def host(self, context: Context) -> Host:
         return Cats.of(context).host(REPETITION_LAW, MAX_DISTANCE)
 
     def processors(self, context: Context) -> Processors:
         cats, workload = Cats.of(context), context.workload
-        law = context.law or _FIT
-        photons = cats.photons(law) if context.law else _published_photons(cats)
-        is_point = (photons == _POINT_PHOTONS) & (context.law is None)
-        distance = np.full(photons.shape, float(_DISTANCE))
-        logical = workload.logical_qubits + workload.logical_qubits % 2
-        data, checks = 4 * logical + 29, 3 * logical + 29
+        members = ldpc_laws.members(context, cats)
+        owners = [member for member in members for _ in member.photons]
+        distance = np.array([member.distance for member in owners], float)
+        photons = np.concatenate([member.photons for member in members])
+        pairs = (workload.logical_qubits + 1) // 2
+        rows, edges = np.array([_SHAPES[member.distance] for member in owners], float).T
+        data = rows * pairs + edges
+        checks = data - 2 * pairs
         cycles, toffoli_cycles = cat_cycles(workload, distance, _STEPS)
-        advice = cats.advice(law)
-        if context.law is None and cats.bit_flip_time is None:
-            advice["bit flips"] = _SIMULATE
-        if is_point.any():
-            advice["phase flips"] = f"for a lower kappa_ratio to count, {_SIMULATE}"
+        phase_flips, exponent, threshold, caution = np.concatenate(
+            [_law(each, cats) for each in members], axis=1
+        )
 
         def explain(option: int) -> Notes:
-            n = float(photons[option])
-            fit = _point_notes(cats) if is_point[option] else law.notes(cats.kappa_ratio, mean_photons=n)
-            layout = (
-                f"one planar code of distance {_DISTANCE} holds all the logical qubits, each with the error "
-                "of those in the smaller code that was simulated",
+            (d, _, law), n = owners[option], float(photons[option])
+            fit = (
+                law.notes(cats.kappa_ratio, distance=d, mean_photons=n)
+                if law
+                else ldpc_laws.point_notes(cats)
             )
-            return fit + cats.notes(workload, _STEPS, n) + Notes(assumptions=layout)
+            fit += Notes(assumptions=(_DOUBTED,) * _is_doubted(owners[option])).about_fit()
+            return fit + cats.notes(workload, _STEPS, n) + _layout_notes(d)
 
+        advice = cats.advice(members[-1].law or REPETITION_LAW)
+        pinned = not cats.fixed and len(set(photons)) == 1
+        if context.fit == "published" and not cats.fixed:
+            advice["bit flips"] = "leave out estimate.fit, to use fits that qeccat simulated"
         return Processors(
             family="ldpc-cat",
-            logical_qubits=logical,
+            logical_qubits=2 * pairs,
             cycle_time=_STEPS * cats.step_time,
             distance=distance,
             mean_photons=photons,
             data_qubits=data,
             syndrome_qubits=checks,
-            routing_qubits=15 * logical // 2 + 56,
+            routing_qubits=data + checks + pairs - 2,
             cycles=cycles,
             toffoli_cycles=toffoli_cycles,
-            code_errors=np.where(is_point, _POINT_RATE, law.rate(cats.kappa_ratio, mean_photons=photons)),
-            exponent=np.where(is_point, 0.0, law.exponent(distance)),
+            code_errors=phase_flips,
+            exponent=exponent,
+            caution=caution,
             bit_flips=cats.bit_flips(
                 photons,
-                cnots=_CHECK_WEIGHT * checks / logical,
-                qubits=(data + checks) / logical,
+                cnots=_CHECK_WEIGHT * checks / (2 * pairs),
+                qubits=(data + checks) / (2 * pairs),
                 steps=_STEPS,
             ),
             strength=("noise.kappa_ratio", cats.kappa_ratio),
-            threshold=np.inf if context.law else _FIT_THRESHOLD,
+            threshold=threshold,
             explain=explain,
             footprint=_footprint,
-            pinned=cats.pinned(law) and not is_point.any(),
+            pinned=pinned,
             advice=advice,
         )
 
 
-def _published_photons(cats: Cats) -> Array:
-    """Less loss never gives more phase flips, so the published point bounds every lower kappa_ratio."""
-    known = [_FIT_PHOTONS] + [_POINT_PHOTONS] * (cats.kappa_ratio <= _POINT_RATIO * (1 + 1e-9))
-    if cats.fixed and cats.mean_photons not in known:
-        raise Infeasible(
-            NO_FIT,
-            f"ldpc-cat has none at {cats.mean_photons:g} photons and kappa_ratio = "
-            f"{number(cats.kappa_ratio)}; the published ones are at {_FIT_PHOTONS:g} photons, and at "
-            f"{_POINT_PHOTONS:g} photons up to kappa_ratio = {number(_POINT_RATIO)}",
-            f"leave out noise.mean_photons, or {_SIMULATE}",
-        )
-    return np.array([cats.mean_photons] if cats.fixed else known)
+def _law(member: Member, cats: Cats) -> Array:
+    """The phase flips, their power of the noise, the threshold and the caution, at each photon number."""
+    law, ones = member.law, np.ones(len(member.photons))
+    if law is None:
+        return np.outer([POINT_RATE, 0.0, ldpc_laws.THRESHOLD, 1.0], ones)
+    threshold = ldpc_laws.THRESHOLD if law.source in (PUBLISHED, CARRIED) else np.inf
+    rate = law.rate(cats.kappa_ratio, mean_photons=member.photons)
+    caution = ones
+    if _is_doubted(member):
+        high = attrs.evolve(law, shift=Z95).rate(cats.kappa_ratio, mean_photons=member.photons)
+        caution = np.maximum(high / np.maximum(rate, 1e-300), 1) if not law.shift else ones
+    return np.stack([rate * ones, law.exponent(member.distance * ones), threshold * ones, caution])
 
 
-def _point_notes(cats: Cats) -> Notes:
-    formula = f"{number(_POINT_RATE)} at {_POINT_PHOTONS:g} photons and kappa_ratio = {number(_POINT_RATIO)}"
-    warnings = [
-        "the published rate of phase flips is the authors' extrapolation, far below any simulated rate"
-    ]
-    if not math.isclose(cats.kappa_ratio, _POINT_RATIO):
-        warnings.append(
-            f"there is no fit at {_POINT_PHOTONS:g} photons below kappa_ratio = {number(_POINT_RATIO)}, "
-            "so the rate there stands in as an upper bound"
-        )
-    return Notes(
-        assumptions=(f"phase flips per cycle per logical qubit are the published ({_RUIZ}) {formula}",),
-        warnings=tuple(warnings),
-        fit={"source": PUBLISHED, "label": _RUIZ, "formula": formula, "decades": None},
+def _is_doubted(member: Member) -> bool:
+    """An extrapolation alone is no reason to give up the strongest code, unless its whole band agrees."""
+    return member.law is not None and member.law.source == CARRIED and member.distance < max(_SHAPES)
+
+
+def _layout_notes(distance: int) -> Notes:
+    one_code = (
+        f"one planar code of distance {distance} holds all the logical qubits, each with the error "
+        "of those in the smaller code that was simulated"
     )
+    routing = (
+        f"as at distance {PUBLISHED_DISTANCE}, the routing layer has a qubit over each data and syndrome "
+        "qubit, and one more for two logical qubits"
+    )
+    notes = Notes(assumptions=(one_code,)).citing(RUIZ)
+    return notes + Notes(assumptions=(routing,) * (distance != PUBLISHED_DISTANCE)).citing("qeccat's model")
 
 
 def _footprint(designs: Designs, distance: Array) -> tuple[Array, Array]:

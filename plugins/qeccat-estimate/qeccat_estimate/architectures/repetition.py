@@ -15,7 +15,7 @@ from qeccat_estimate.architectures.cats import (
     cat_cycles,
 )
 from qeccat_estimate.laws import FitRequest
-from qeccat_estimate.protocols import Context
+from qeccat_estimate.protocols import Context, Simulation
 from qeccat_estimate.values import Array, Designs, Host, Notes, Processors
 
 _CHECKED_PHOTONS = 11  # the fewest at which the published law has been compared with our simulation
@@ -25,16 +25,21 @@ _CHECKED_PHOTONS = 11  # the fewest at which the published law has been compared
 class RepetitionCat:
     """Cat qubits in repetition codes, joined by lattice surgery (Gouzien et al., arXiv:2302.06639).
 
-    The search covers the odd distances and, unless [noise] gives mean_photons, whole photon numbers.
+    Its layout takes the code `repetition`. The search covers the odd distances and, unless [noise] gives
+    mean_photons, whole photon numbers.
     """
 
     default_factory: ClassVar[str | None] = "cat-toffoli"
+    codes: ClassVar[tuple[str, ...]] = ("repetition",)
 
     max_distance: int = qc.setting(MAX_DISTANCE, "the largest distance searched", minimum=3, maximum=2001)
     factory: Any = qc.setting(None, "its factory, instead of the file's [factory]", kind="factory")
 
     def request(self, context: Context) -> FitRequest:
         return Cats.of(context).request({"name": "repetition"}, "family")
+
+    def simulation(self, context: Context, distance: int, mean_photons: float) -> Simulation:
+        return Cats.of(context).simulation({"name": "repetition", "distance": distance}, mean_photons)
 
     def host(self, context: Context) -> Host:
         return Cats.of(context).host(context.law or REPETITION_LAW, self.max_distance)
@@ -50,14 +55,15 @@ class RepetitionCat:
         def explain(option: int) -> Notes:
             d, n = float(distance[option]), float(photons[option])
             warnings = []
-            if context.law is None and n < _CHECKED_PHOTONS:
-                warnings.append(f"the published fit is not checked below {_CHECKED_PHOTONS} photons")
             if d + 2 > self.max_distance and cats.kappa_ratio < law.threshold(mean_photons=n):
                 warnings.append("the distance is the largest searched; raise architecture.max_distance")
             layout = Notes(
                 assumptions=("one routing line serves two logical qubits",), warnings=tuple(warnings)
-            )
+            ).citing("Gouzien et al., arXiv:2302.06639")
             fit = law.notes(cats.kappa_ratio, distance=d, mean_photons=n)
+            if context.law is None and n < _CHECKED_PHOTONS:
+                unchecked = f"the published fit is not checked below {_CHECKED_PHOTONS} photons"
+                fit += Notes(warnings=(unchecked,)).about_fit()
             return fit + cats.notes(workload, REPETITION_STEPS, n) + layout
 
         return Processors(

@@ -11,7 +11,7 @@ import qeccat_core as qc
 from qeccat_core.terminal import number
 from qeccat_estimate.architectures.timing import count_cycles, timing_notes
 from qeccat_estimate.laws import FitRequest, Law
-from qeccat_estimate.protocols import Context
+from qeccat_estimate.protocols import Context, Simulation
 from qeccat_estimate.values import Array, Host, Notes, Patches, Processors
 
 _LAW = Law.published("Litinski, arXiv:1808.02892", "family", "p", [math.log(0.1), -math.log(0.01)])
@@ -22,10 +22,12 @@ _DEFAULT_P = 1e-3
 class Surface:
     """Surface-code patches on unbiased qubits, joined by lattice surgery (Litinski, arXiv:1808.02892).
 
-    It has a physical error rate of its own, and takes nothing from the noise of cats.
+    Its layout takes the square code `surface`. It has a physical error rate of its own, and takes nothing
+    from the noise of cats.
     """
 
     default_factory: ClassVar[str | None] = "15-to-1"
+    codes: ClassVar[tuple[str, ...]] = ("surface",)
 
     p: float | None = qc.setting(
         None, "the physical error rate; by default the p of [noise], or else 1e-3", minimum=0, maximum=1
@@ -47,6 +49,11 @@ class Surface:
             bases=("both",),
             model="family",
             variable="p",
+        )
+
+    def simulation(self, context: Context, distance: int, mean_photons: float) -> Simulation:
+        return Simulation(
+            code={"name": "surface", "distance": distance}, noise=self._noise(context), basis="both"
         )
 
     def _patches(self, context: Context) -> Patches:
@@ -96,14 +103,11 @@ class Surface:
             f"there are {self.routing_patches:g} routing patches per logical qubit",
             "the code's logical errors are counted as half phase flips and half bit flips",
         )
-        warnings = []
+        fit, warnings = (context.law or _LAW).notes(noise["p"], distance=distance), []
         if context.law is None and (noise["name"] != "depolarizing" or set(noise) != {"name", "p"}):
-            warnings.append(
-                "the published law is for uniform depolarizing noise; only p is taken from [noise]"
-            )
+            uniform = "the published law is for uniform depolarizing noise; only p is taken from [noise]"
+            fit += Notes(warnings=(uniform,)).about_fit()
         if distance + 2 > self.max_distance and noise["p"] < (context.law or _LAW).threshold():
             warnings.append("the distance is the largest searched; raise architecture.max_distance")
         own = Notes(assumptions=assumptions, warnings=tuple(warnings))
-        return (
-            (context.law or _LAW).notes(noise["p"], distance=distance) + own + timing_notes(context.workload)
-        )
+        return fit + own + timing_notes(context.workload)

@@ -1,0 +1,81 @@
+"""The few lines that close a run, and the wording that reports share."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from qeccat_core.terminal import number, printable
+from qeccat_estimate.meter import decoder_name
+from qeccat_estimate.rows import MEASURED, OVER_BUDGET
+
+_WIDTH = 79
+_MOST_TOLD, _MOST_LISTED = 2, 4
+_UNITS = ((365.25 * 86400, 3, "years"), (86400, 4, "days"), (3600, 1, "h"), (60, 2, "min"), (1, 0, "s"))
+
+
+def wrapped(text: str) -> str:
+    """Within 80 columns; later lines are indented."""
+    indent = " " * (len(text) - len(text.lstrip()) + 2)
+    return textwrap.fill(printable(text), _WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def duration(seconds: float) -> str:
+    size, _, unit = next(each for each in _UNITS if seconds >= each[0] * each[1])
+    return f"{number(seconds / size)} {unit}"
+
+
+def span(interval: Sequence[float] | None, between: str = " to ") -> str:
+    return between.join(number(end, 2) for end in interval) if interval else "-"
+
+
+def headline(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The answer of the first few estimates; of one or two, also what their rates rest on."""
+    lines = []
+    for row in rows[:_MOST_LISTED]:
+        lines.append(_answer(row))
+        if len(rows) <= _MOST_TOLD:
+            lines += [f"  {line}" for line in _grounds(row)]
+    more = len(rows) - _MOST_LISTED
+    warnings = len({warning for row in rows for warning in row["warnings"]})
+    closing = [f"{more:,} more are in estimates.csv."] * (more > 0)
+    closing += [f"Read the {warnings} warning{'s' * (warnings > 1)} before you quote a figure."] * bool(
+        warnings
+    )
+    return [wrapped(line) for line in [*lines, " ".join(closing)] if line]
+
+
+def _answer(row: Mapping[str, Any]) -> str:
+    settings = ", ".join(
+        f"{key.rpartition('.')[2]} = {number(value) if isinstance(value, float) else value}"
+        for key, value in row["varied"].items()
+        if key != "estimate.rates"
+    )
+    name = f"{row['algorithm']} on {row['label']}" + (f" ({settings})" if settings else "")
+    if row["total_qubits"] is None:
+        cause = row["infeasible"]["term"]
+        return f"{name}: {row['status']}" + f" because of {cause}" * (cause != row["status"])
+    over = ", over budget" * (row["status"] == OVER_BUDGET)
+    cost = f"{row['total_qubits']:,} qubits, {duration(row['runtime_seconds'])}{over}"
+    return f"{name}: {cost} ({row['rate_source']})"
+
+
+def _grounds(row: Mapping[str, Any]) -> Iterator[str]:
+    if row["total_qubits"] is None:
+        yield f"To fix it: {row['infeasible']['fix']}"
+        return
+    photons = f", {number(row['mean_photons'])} photons" if row["mean_photons"] else ""
+    chance = number(row["failure_probability"], 2)
+    machine = f"d = {row['code_distance']}{photons}, {row['num_factories']:,} factories"
+    yield f"{machine}; the run fails with chance {chance}"
+    interval = f" ({span(row['phase_flip_interval'])})" if row["phase_flip_interval"] else ""
+    how = (
+        f"measured with {decoder_name(row['decoder'])}" if row["rate_source"] == MEASURED else "not measured"
+    )
+    yield f"phase flips per cycle: {number(row['phase_flip_error'], 2)}{interval}, {how}"
+    for each in [each for each in row["measurements"] if each["role"] == "turned down"][:1]:
+        rate = number(each["error_per_cycle"] or each["interval"][1], 2)
+        at = f" at {number(each['mean_photons'])} photons" if each["mean_photons"] else ""
+        allowed = number(each["allowed"], 2)
+        yield f"turned down: d = {each['code_distance']}{at} has {rate}; the budget allows {allowed}"
+    sources = {key: source for key, source in row["rate_sources"].items() if source and key != "phase_flips"}
+    yield "; ".join(f"{key.replace('_', ' ')}: {source}" for key, source in sources.items())

@@ -8,6 +8,7 @@ from qeccat_core.cli.arguments import (
     overrides_from_arguments,
 )
 from qeccat_core.codes.circuit import Operation, syndrome_round
+from qeccat_core.codes.own_circuit import MemoryText, OwnCircuit
 from qeccat_core.codes.paulis import Paulis
 from qeccat_core.codes.schedule import Schedule
 from qeccat_core.codes.stabilizer import Code, StabilizerCode
@@ -116,10 +117,12 @@ __all__ = [
     "LEVELS",
     "Memory",
     "MemoryPoint",
+    "MemoryText",
     "Method",
     "NoiseModel",
     "Operation",
     "Outcome",
+    "OwnCircuit",
     "PauliChannel",
     "Paulis",
     "Pieces",

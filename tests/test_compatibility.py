@@ -21,7 +21,7 @@ CODES = GRAPHS | {
     "bch": {"length": 15, "designed_distance": 3},
     "classical-css": {"x_code": "hamming"},
     "css": {"x_checks": "hamming.txt", "z_checks": "hamming.txt"},
-    "elevator": {"distance_z": 3},
+    "elevator": {"distance_z": 3, "outer_code": {"name": "repetition", "bits": 3}},
     "expander": {"bits": 8},
     "fibre-bundle": {"base": "hamming", "fibre": 3},
     "hypergraph-product": {"bias_tailored": True},

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from qeccat_core import limits
 from qeccat_core.arrays import Bools, Numbers
 from qeccat_core.codes import logicals
+from qeccat_core.codes.own_circuit import OwnCircuit
 from qeccat_core.codes.paulis import Paulis
 from qeccat_core.codes.schedule import Schedule, coloured_schedule
 from qeccat_core.errors import InputError
@@ -33,6 +34,7 @@ class StabilizerCode:
     distance:   the family's claim, if it has one; against phase flips for a phase-flip code.
     distance_is_bound: the claim is an upper bound only.
     schedule:   the family's gate order; without one the code gets a valid one by edge colouring.
+    circuit:    the family's whole memory circuit, where a schedule cannot describe it.
     qubits:     the physical qubits of one block; by default n and one ancilla for each check.
     symmetries: qubit permutations claimed to preserve the code. Check them before relying on them.
     factors:    the two classical check matrices, if the code is their hypergraph product.
@@ -43,6 +45,7 @@ class StabilizerCode:
     distance: int | None = attrs.field(default=None, kw_only=True)
     distance_is_bound: bool = attrs.field(default=False, kw_only=True)
     _schedule: Schedule | None = attrs.field(default=None, kw_only=True)
+    circuit: OwnCircuit | None = attrs.field(default=None, kw_only=True)
     _qubits: int | None = attrs.field(default=None, kw_only=True)
     symmetries: Sequence[Numbers] = attrs.field(default=(), kw_only=True)
     factors: tuple[BinaryMatrix, BinaryMatrix] | None = attrs.field(default=None, kw_only=True)
@@ -80,12 +83,12 @@ class StabilizerCode:
         return cls(Paulis.concatenate(halves), **known)
 
     def hadamard(self, qubits: ArrayLike) -> "StabilizerCode":
-        """The code with X and Z exchanged on `qubits`. It keeps its schedule and its distance.
+        """The code with X and Z exchanged on `qubits`. It keeps its schedule and distance, but no `circuit`.
 
         The distance of a phase-flip code holds for phase flips alone, so that one is dropped.
         """
         distance = None if self.is_phase_flip else self.distance
-        return attrs.evolve(self, checks=self.checks.hadamard(qubits), distance=distance)
+        return attrs.evolve(self, checks=self.checks.hadamard(qubits), distance=distance, circuit=None)
 
     @property
     def n(self) -> int:
@@ -165,13 +168,14 @@ class StabilizerCode:
 
     @property
     def has_own_schedule(self) -> bool:
-        return self._schedule is not None
+        return self._schedule is not None or self.circuit is not None
 
     def digest(self) -> str:
-        """A hash of the checks and of the family's schedule."""
+        """A hash of the checks and of the family's schedule or circuit."""
         order = None if self._schedule is None else (self._schedule.visits.tolist(), self._schedule.staggered)
+        own = "" if self.circuit is None else f" {self.circuit.digest()}"
         return hashlib.sha256(
-            f"{self.checks.x.digest()} {self.checks.z.digest()} {order}".encode()
+            f"{self.checks.x.digest()} {self.checks.z.digest()} {order}{own}".encode()
         ).hexdigest()
 
     def __repr__(self) -> str:

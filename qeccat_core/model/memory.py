@@ -27,6 +27,9 @@ class Memory:
     Detector t * len(watched) + j compares check `watched[j]` in round t with the round before. Except at
     code capacity, a perfect round follows the noisy ones. Observable i is flipped by the errors that
     anticommute with `observables` i.
+
+    A code's own `circuit` counts at the circuit level alone. It may raise `rounds`, and numbers its own
+    detectors; a simulator that asks for `steps` or `watched` then refuses it.
     """
 
     code: StabilizerCode
@@ -39,10 +42,18 @@ class Memory:
     def __attrs_post_init__(self) -> None:
         if self.level == "code-capacity" and self.rounds != 1:
             raise SettingError("rounds", self.rounds, "code capacity has one round; leave rounds out")
+        if self.code.circuit is not None and self.level == "circuit":
+            object.__setattr__(self, "rounds", self.code.circuit.rounds(self.rounds, self.basis))
+        elif self.code.circuit is not None:
+            object.__setattr__(self, "code", attrs.evolve(self.code, circuit=None))
         size = self.code.qubits + self.code.checks.x.nnz + self.code.checks.z.nnz
         limits.require(f"operations in {self.rounds:,} rounds", self.rounds * size, limits.OPERATIONS)
         if self.code.k == 0:
             raise InputError("the code has no logical qubit (k = 0), so there is nothing to protect")
+
+    def _require_plain_rounds(self) -> None:
+        if self.code.circuit is not None:
+            raise InputError("it cannot run a code that brings its own circuit; leave [simulator] out")
 
     @cached_property
     def channels(self) -> Channels:
@@ -51,6 +62,7 @@ class Memory:
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         """One round of the circuit."""
+        self._require_plain_rounds()
         return syndrome_round(self.code, idle_between_layers=self.channels.idle_between_layers)
 
     @cached_property
@@ -74,6 +86,7 @@ class Memory:
     @cached_property
     def watched(self) -> Numbers:
         """The checks that have detectors: those of the basis, or all."""
+        self._require_plain_rounds()
         if self._is_z is None or self.basis == "both":
             return np.arange(len(self.code.checks))
         return np.flatnonzero(self._is_z == (self.basis == "z"))

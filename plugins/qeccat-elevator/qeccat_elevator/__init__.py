@@ -4,6 +4,7 @@ import attrs
 
 import qeccat_core as qc
 from qeccat_classical import ClassicalCode, ClassicalFamily
+from qeccat_elevator.travel import Travel
 
 # The bits of each outer check, from an independent reproduction of arXiv:2601.10786.
 _OUTER = {
@@ -18,9 +19,9 @@ class Elevator:
     """Phase-flip repetition codes under an outer bit-flip code (Shanahan and Ruiz, arXiv:2601.10786).
 
     Each bit of the outer [n, k, d] code is a block of distance_z data qubits. One more block travels along
-    the column to measure the outer checks, so the code takes (n + 1)(2 distance_z - 1) qubits. That count is
-    reported, but the travelling block's circuit is not modelled: at the circuit level each outer check gets
-    one ordinary ancilla. The built-in outer codes are from a reproduction, not confirmed against the paper.
+    the column to measure the outer checks, so the code takes (n + 1)(2 distance_z - 1) qubits. The circuit
+    level runs that circuit. Its round is an inner round, and `rounds` is raised to whole outer cycles. The
+    built-in outer codes are from a reproduction, not confirmed against the paper.
     """
 
     distance_z: int = qc.setting(help="against phase flips: the length of a repetition code", minimum=1)
@@ -42,11 +43,14 @@ class Elevator:
         logical_z = qc.BinaryMatrix.from_supports([range(length)], length)
         qubits = (outer.n + 1) * (2 * length - 1)
         distance = None if outer.distance is None else min(length, outer.distance)
+        cycles = min(max(outer.distance or 0, 3), 5)
+        checks = tuple(tuple(blocks) for blocks in outer.checks.supports() if blocks)
         return qc.StabilizerCode.css(
             qc.BinaryMatrix.identity(outer.n).kron(inner),
             outer.checks.kron(logical_z),
             distance=distance if outer.checks.nnz else length,  # without outer checks it is a phase-flip code
             qubits=qubits,
+            circuit=Travel(length, outer.n, checks, cycles) if checks else None,
             facts={
                 "phase_flip_distance": length,
                 "bit_flip_distance": outer.distance or "not computed",

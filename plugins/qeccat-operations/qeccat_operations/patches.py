@@ -42,6 +42,8 @@ class Block(Patch):
 def require_usable(code: qc.StabilizerCode) -> None:
     if not code.is_css:
         raise qc.InputError("it needs a CSS code, and this one has checks that mix X and Z")
+    if code.circuit is not None:
+        raise qc.InputError("the code brings its own memory circuit, which has no rounds to build on")
 
 
 def is_graphlike(code: qc.StabilizerCode) -> bool:

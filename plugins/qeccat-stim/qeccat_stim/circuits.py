@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_stim.own import OwnMemory
 from qeccat_stim.writing import channel_lines
 
 
@@ -19,6 +20,8 @@ def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float 
     code, channels = memory.code, memory.channels
     if not channels.is_pauli:
         raise qc.InputError('a Stim circuit holds Pauli noise only; the simulator "state-vector" runs this')
+    if code.circuit is not None:
+        return OwnMemory(memory, code.circuit).text(part)
     count = len(code.checks)
     detectors, observables = (
         (np.arange(len(memory.times)), np.arange(len(memory.observables)))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import qeccat_core as qc
 from qeccat_stim.circuits import circuit_text
 from qeccat_stim.models import analyse, read_model, whole_faults
+from qeccat_stim.own import OwnMemory
 from qeccat_stim.samplers import Bits, FrameSampler, Sampler
 from qeccat_stim.sources import Source, require_circuit
 from qeccat_stim.writing import exact_text
@@ -24,6 +25,15 @@ class MemoryProblem(qc.Problem):
         if memory is None:
             raise qc.InputError("it needs a code and noise, or a `circuit` file")
         self._memory = memory
+        if memory.code.circuit is not None:
+            own = OwnMemory(memory, memory.code.circuit)
+            self._sampler = sampler(own.text())
+            models = (read_model(analyse(own.text(at), decompose=False)) for at in range(len(own.parts)))
+            sectors = [
+                qc.Sector(*part, model.merged()) for part, model in zip(own.parts, models, strict=True)
+            ]
+            super().__init__(sectors, notes=own.notes, largest_batch=self._sampler.largest_batch)
+            return
         self._sampler = sampler(circuit_text(memory, smallest=_SMALLEST_SAMPLED))
         sectors = [memory.sector(part, self._faults(part)) for part in range(len(memory.parts))]
         super().__init__(sectors, largest_batch=self._sampler.largest_batch)

@@ -110,11 +110,11 @@ class Case:
         return [question.answer(notes)]
 
     def smallest(self) -> tuple[int, float]:
-        """The architecture's least distance, and its most photons there."""
+        """The architecture's least distance, and its fewest photons there."""
         question = attrs.evolve(self.question, distances=())
         with self.parts["architecture"].blamed():
             p = question.search(attrs.evolve(question.context, fit="proposal")).processors
-        return int(p.distance.min()), float(p.mean_photons[p.distance == p.distance.min()].max())
+        return int(p.distance.min()), float(p.mean_photons[p.distance == p.distance.min()].min())
 
     def _simulation(self, distance: int, photons: float) -> Simulation:
         return self.parts["architecture"].component.simulation(self.question.context, distance, photons)

@@ -7,8 +7,8 @@ import qeccat_core as qc
 from qeccat_estimate.protocols import HasLayout
 
 _SIMULATING = ("memory", "design")
-_BLOCK_KEYS = {"name", "label", "distance", "sweep"}
-_SHAPE_KEYS = ("distance_x", "distance_z")
+_OWN_KEYS = {"name", "label", "distance", "sweep"}
+_BLOCK_KEYS = {"boundary", "extension"}  # these only choose the block that is measured
 
 
 class CodeChoice(NamedTuple):
@@ -76,11 +76,11 @@ def require_usable(tables: list[dict[str, Any]], architectures: list[qc.Configur
 
 def code_choice(experiment: qc.Experiment, table: Mapping[str, Any], any_distance: int) -> CodeChoice:
     """What one table says, once it is checked. `any_distance` is one that its code has."""
-    settings = {key: value for key, value in table.items() if key not in _BLOCK_KEYS}
-    for key in [*(table.get("sweep", {}).keys() - {"distance"}), *(settings.keys() & _SHAPE_KEYS)]:
-        raise qc.InputError(
-            f"code.{key} cannot vary in an estimate, whose layout follows code.distance alone"
-        )
     members = _expanded(experiment, "code", {"distance": any_distance, **table})
+    settings = {key: value for key, value in table.items() if key in _BLOCK_KEYS}
+    for key in sorted(table.keys() - _BLOCK_KEYS - _OWN_KEYS | table.get("sweep", {}).keys() - {"distance"}):
+        raise qc.InputError(
+            f"code.{key} would change the layout, which follows code.distance alone; remove it"
+        )
     is_limited = "distance" in table or "sweep" in table
     return CodeChoice(tuple(member.table["distance"] for member in members) * is_limited, settings)

@@ -72,7 +72,7 @@ def _grounds(row: Mapping[str, Any]) -> Iterator[str]:
         f"measured with {decoder_name(row['decoder'])}" if row["rate_source"] == MEASURED else "not measured"
     )
     yield f"phase flips per cycle: {number(row['phase_flip_error'], 2)}{interval}, {how}"
-    for each in [each for each in row["measurements"] if each["role"] == "turned down"][:1]:
+    for each in [each for each in row["measurements"] if each["role"] == "turned down"][-2:]:
         rate = number(each["error_per_cycle"] or each["interval"][1], 2)
         at = f" at {number(each['mean_photons'])} photons" if each["mean_photons"] else ""
         allowed = number(each["allowed"], 2)

@@ -79,10 +79,8 @@ class EstimateJob:
                 evidence = earlier(settings.fit_from) if settings.fit_from else None
             try:
                 rows = case.rows(evidence)
-                if (
-                    case.is_measured
-                    and (pair := (architecture.name, case.parts.get("decoder"))) not in checked
-                ):
+                pair = architecture.name, case.parts.get("decoder")
+                if case.is_measured and pair not in checked and not all(row["infeasible"] for row in rows):
                     point = case.point(*case.smallest())
                     point.check(point.problem())
                     checked.add(pair)

@@ -73,15 +73,18 @@ class _Inquiry:
         return option not in self.readings and distance[option] < min(stuck, default=np.inf)
 
     def next_option(self) -> int | None:
-        """The likely best; then its nearest cheaper rival; then any option that may still turn out best."""
+        """The likely best; its nearest cheaper rival, and that of a smaller code; any that may yet win."""
         known = beliefs(self.search.processors, self.readings)
         likely = self._with(known.value)
         if machine := self._best(likely):
             if self._is_open(machine.option):
                 return int(machine.option)
-            rival = likely.rival(machine, self.question.objective, self.question.caps)
-            if rival is not None and self._is_open(rival):
-                return rival
+            p = likely.processors
+            shorter = np.where(p.distance < p.distance[machine.option], p.threshold, -np.inf)
+            for field in (likely, likely.revised(threshold=shorter)):
+                rival = field.rival(machine, self.question.objective, self.question.caps)
+                if rival is not None and self._is_open(rival):
+                    return rival
         hopeful = known.low.copy()
         closed = [at for at in range(len(hopeful)) if not self._is_open(at)] if self.readings else []
         hopeful[closed] = known.value[closed]
@@ -89,14 +92,16 @@ class _Inquiry:
         return int(outsider.option) if outsider and self._is_open(outsider.option) else None
 
     def verdict(self) -> tuple[Search, Machines | None]:
-        """The best measured machine; failing that, the best by the law as the measurements correct it."""
+        """The best measured machine; else the corrected law's best, safe over its band if any is."""
         if not self.rated:
             return self.search, self._best(self.search)
         p = self.search.processors
-        likely = self._with(beliefs(p, self.readings).value)
+        known = beliefs(p, self.readings)
+        likely = self._with(known.value)
         unmeasured = ~np.isin(np.arange(len(p.distance)), self.rated)
         only = likely.revised(threshold=np.where(unmeasured, -np.inf, p.threshold))
-        return likely, self._best(only) or self._best(likely)
+        safe = likely.revised(caution=known.high / np.maximum(known.value, 1e-300))
+        return likely, self._best(only) or self._best(safe) or self._best(likely)
 
     def rate(self, machine: Machines | None) -> Rate | None:
         """None if the law stands as it was."""
@@ -109,7 +114,7 @@ class _Inquiry:
     def _name(self, option: int) -> str:
         photons = rows.photons_of(self.search, option)
         return f"d = {self.search.processors.distance[option]:g}" + (
-            f" at {photons:g} photons" if photons else ""
+            f" with {photons:g} photons" if photons else ""
         )
 
     def notes(self, machine: Machines | None, *, cut_short: bool) -> Notes:

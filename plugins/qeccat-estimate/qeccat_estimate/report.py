@@ -131,7 +131,8 @@ def _source(row: Row) -> str:
 
 
 def _varied(rows: Numbered) -> list[str]:
-    return list(dict.fromkeys(key for _, row in rows for key in row["varied"]))
+    """Without estimate.rates, which the column of sources tells."""
+    return list(dict.fromkeys(key for _, row in rows for key in row["varied"] if key != "estimate.rates"))
 
 
 def _settings(rows: Numbered) -> Any:

@@ -60,8 +60,7 @@ def test_it_finds_what_measuring_everything_would(objective, factor, per_step):
     chosen, *others = row["measurements"]
     assert chosen["role"] == "chosen" and chosen["interval"][1] <= chosen["allowed"]
     cheaper = [(e["code_distance"], e["mean_photons"]) for e in others if e["role"] == "turned down"]
-    d, n = row["code_distance"], row["mean_photons"]
-    assert (d, n - 1) in cheaper or d - 2 in dict(cheaper)
+    assert row["code_distance"] - 2 in dict(cheaper)
     assert not any("extrapolated to" in text or "max_measurements" in text for text in row["warnings"])
 
 

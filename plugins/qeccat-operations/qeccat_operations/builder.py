@@ -1,11 +1,13 @@
 """Writing an operation's circuit: preparations, CNOTs, rounds of checks and measurements."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 import qeccat_core as qc
+from qeccat_core.arrays import Numbers
 from qeccat_operations.patches import (
     Block,
     Patch,
@@ -30,6 +32,8 @@ class Detector(NamedTuple):
     text: str
     basis: str
     graph: int
+    histories: frozenset[int]
+    check: frozenset[int]
 
 
 class Builder:
@@ -51,6 +55,7 @@ class Builder:
         self._step, self._busy = "perfect", set[int]()
         self._time = self._size = 0
         self._keeps_products = False
+        self._unrecorded = itertools.count(-1, -1)  # names for checks that a preparation fixes
 
     def qubits(self, count: int) -> list[int]:
         """New qubits, which must be prepared before they are used."""
@@ -95,7 +100,10 @@ class Builder:
             if loose.issuperset(block.qubits):
                 loose.difference_update(block.qubits)
                 own = (support for kind, support in block.checks() if kind == basis and support)
-                self._trackers[basis].known += [Known(support, frozenset(), number) for support in own]
+                self._trackers[basis].known += [
+                    Known(support, frozenset(), number, frozenset([next(self._unrecorded)]))
+                    for support in own
+                ]
         self._trackers[basis].fresh |= loose
 
     def cnot(self, controls: Sequence[int], targets: Sequence[int]) -> None:
@@ -153,7 +161,7 @@ class Builder:
         return outputs
 
     def _round(
-        self, steps: Sequence[Sequence[qc.Operation]], places: np.ndarray, *, staggered: bool
+        self, steps: Sequence[Sequence[qc.Operation]], places: Numbers, *, staggered: bool
     ) -> dict[int, int]:
         records: dict[int, int] = {}
         for at, step in enumerate(steps):
@@ -193,7 +201,7 @@ class Builder:
         for each in detectors:
             targets = " ".join(f"rec[{record - now}]" for record in sorted(each.records))
             text = f"DETECTOR({each.graph}, {self._time}) {targets}"
-            self.lines.append(Detector(text, basis, each.graph))
+            self.lines.append(Detector(text, basis, each.graph, each.histories, each.check))
 
     def _act(self, kind: str, name: str, qubits: Sequence[int]) -> dict[int, int]:
         if kind != "gate" and name not in self._trackers:

@@ -38,7 +38,7 @@ class OperationsJob:
     )
     method: qc.Method = qc.setting("direct", "how to measure the rate", kind="method")
     distance_seconds: float = qc.setting(
-        2.0, "the time to search for each circuit distance that is not that of a graph", minimum=0
+        10.0, "the most time to search for a circuit distance, in each basis that is no graph", minimum=0
     )
 
     @classmethod

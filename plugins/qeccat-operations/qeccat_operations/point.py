@@ -2,18 +2,36 @@
 
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import attrs
 
 import qeccat_core as qc
-from qeccat_operations.circuits import LogicalCircuit, logical_circuit
+from qeccat_operations.circuits import LogicalCircuit, LogicalOperation, logical_circuit
 from qeccat_operations.distance import CircuitDistance
 from qeccat_operations.problem import OperationProblem, expected_bit_flips
+
+if TYPE_CHECKING:
+    import stim
 
 JOB = "operations"
 
 Row = dict[str, Any]
 
-_logical_circuit = lru_cache(maxsize=16)(logical_circuit)  # a sweep over the noise asks again and again
+
+@attrs.frozen
+class _Asked:
+    """Equal where the circuits are, even if the operation's settings cannot be hashed."""
+
+    key: str
+    operation: LogicalOperation = attrs.field(eq=False)
+    code: qc.StabilizerCode
+    rounds: int
+
+
+@lru_cache(maxsize=16)  # a sweep over the noise asks again and again
+def _circuit(asked: _Asked) -> LogicalCircuit:
+    return logical_circuit(asked.operation, asked.code, asked.rounds)
 
 
 class Prepared(NamedTuple):
@@ -38,9 +56,9 @@ class OperationPoint:
         if not self.rounds:
             raise qc.InputError(f"{JOB}.rounds is missing, and the distance of this {name} code is not known")
         with qc.located(f"on the {name} code"), parts["operation"].blamed():
-            self.logical: LogicalCircuit = _logical_circuit(
-                parts["operation"].component, self.code, self.rounds
-            )
+            operation = parts["operation"]
+            key = qc.fingerprint(operation.identity)
+            self.logical = _circuit(_Asked(key, operation.component, self.code, self.rounds))
 
     @classmethod
     def of(cls, seed: int = 0, **tables: Mapping[str, object] | qc.Configured | None) -> "OperationPoint":
@@ -71,8 +89,8 @@ class OperationPoint:
         noise = self.parts["noise"].identity if "noise" in self.parts else None
         return {"seed": self.seed, "operation": self.logical.digest, "noise": noise, "basis": self.basis}
 
-    def circuit(self) -> Any:
-        """The `stim.Circuit`, with the point's noise if it has any."""
+    def circuit(self) -> "stim.Circuit":
+        """The experiment, with the point's noise if it has any."""
         if "noise" not in self.parts:
             return self.logical.circuit(self.basis)
         with self.parts["noise"].blamed():
@@ -89,6 +107,11 @@ class OperationPoint:
         warnings = [*noise.component.channels("circuit").notes, *(task.problem.notes if task else ())]
         if not self.code.has_own_schedule:
             warnings.append("the gate order is generic, so hook errors may lower the circuit's distance")
+        if task and isinstance(task.decoder, qc.DecodesGraph) and task.decoder.decodes_graph:
+            if any(sector.faults.pieces for sector in task.problem.sectors):
+                warnings.append(
+                    "a graph decoder splits faults in two here, and fails more often than need be"
+                )
         about = tables | {
             "method": self.parts[JOB].table["method"],
             "basis": self.basis,

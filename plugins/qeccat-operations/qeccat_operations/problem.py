@@ -1,13 +1,13 @@
 """An operation's shots, and the models to decode them with."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 import qeccat_core as qc
 import qeccat_stim
-from qeccat_core.arrays import Bits, Numbers
+from qeccat_core.arrays import Bits, Bools, Numbers
 from qeccat_operations.circuits import LogicalCircuit
 from qeccat_operations.distance import CircuitDistance, circuit_distance, least
 from qeccat_operations.patches import is_graphlike
@@ -26,7 +26,7 @@ class OperationProblem(qc.Problem):
         detectors, flows = logical.detectors(basis), logical.observables(basis)
         block_of = [number for number, block in enumerate(logical.blocks) for _ in block.logicals]
         sectors = []
-        self._graphs: list[list[qc.FaultModel]] = []
+        self._views: list[tuple[list[qc.FaultModel], list[qc.BinaryMatrix]]] = []
         for kind in sorted({each.basis for each in detectors} | {flow.basis for flow in flows}):
             rows = np.flatnonzero([each.basis == kind for each in detectors])
             observed = np.flatnonzero([flow.basis == kind for flow in flows])
@@ -37,7 +37,9 @@ class OperationProblem(qc.Problem):
                     faults, np.array([detectors[at].graph for at in rows]), np.array(starts)
                 )
             sectors.append(qc.Sector(rows, observed, faults))
-            self._graphs.append(graphs)
+            own = [detectors[at] for at in rows]
+            sums = [_sums([each.histories for each in own]), _sums([[each.check] for each in own])]
+            self._views.append((graphs, sums))
         super().__init__(sectors, notes=self._whole.notes, largest_batch=self._whole.largest_batch)
 
     def sample(self, shots: int, seed: int) -> tuple[Bits, Bits]:
@@ -52,8 +54,16 @@ class OperationProblem(qc.Problem):
 
     def distance(self, seconds: float) -> CircuitDistance | None:
         """The least circuit distance of its sectors."""
-        pairs = zip(self.sectors, self._graphs, strict=True)
-        return least(circuit_distance(each.faults, seconds=seconds, graphs=graphs) for each, graphs in pairs)
+        return least(
+            circuit_distance(sector.faults, seconds=seconds, graphs=graphs, sums=sums)
+            for sector, (graphs, sums) in zip(self.sectors, self._views, strict=True)
+        )
+
+
+def _sums(names: Sequence[Collection[Hashable]]) -> qc.BinaryMatrix:
+    """A row for each name, with the detectors that have it."""
+    row = {name: at for at, name in enumerate(dict.fromkeys(name for own in names for name in own))}
+    return qc.BinaryMatrix.from_supports(([row[name] for name in own] for own in names), len(row)).T
 
 
 def _degree(faults: qc.FaultModel) -> int:
@@ -93,7 +103,7 @@ def _in_graphs(
     return whole, graphs
 
 
-def _rows_kept(matrix: qc.BinaryMatrix, kept: np.ndarray) -> qc.BinaryMatrix:
+def _rows_kept(matrix: qc.BinaryMatrix, kept: Bools) -> qc.BinaryMatrix:
     rows, columns = matrix.entries()
     return qc.BinaryMatrix.from_entries(rows[kept[rows]], columns[kept[rows]], matrix.shape)
 

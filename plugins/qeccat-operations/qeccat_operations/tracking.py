@@ -11,12 +11,16 @@ Numbers = frozenset[int]
 class Known(NamedTuple):
     """The product on `qubits` equals the parity of `records`. With no qubit left, that is a detector.
 
-    graph: the block on which the product started.
+    graph:     the block on which the product started.
+    histories: the checks, each named by its first record, whose spread through the circuit it is part of.
+    check:     its qubits when it was last measured.
     """
 
     qubits: Numbers
     records: Numbers
     graph: int = 0
+    histories: Numbers = frozenset()
+    check: Numbers = frozenset()
 
 
 class Tracker:
@@ -43,10 +47,9 @@ class Tracker:
         """Measure single qubits, each into its record. Returns the detectors."""
         self.fresh.difference_update(records)
         trimmed = [
-            Known(
-                each.qubits.difference(records),
-                each.records ^ {records[qubit] for qubit in each.qubits if qubit in records},
-                each.graph,
+            each._replace(
+                qubits=each.qubits.difference(records),
+                records=each.records ^ {records[qubit] for qubit in each.qubits if qubit in records},
             )
             for each in self.known
         ]
@@ -60,16 +63,29 @@ class Tracker:
         provided that they say as much.
         """
         span = _Span([check.qubits - self.fresh for check in checks])
-        detectors = [Known(Numbers(), checks[at].records) for at in span.empty if checks[at].qubits]
+        detectors = [
+            Known(Numbers(), checks[at].records, 0, checks[at].records)
+            for at in span.empty
+            if checks[at].qubits
+        ]
+        inherited = [Numbers()] * len(checks)
         resting, products = [], []
         for each in self.known:
             if each.qubits.isdisjoint(qubits):
                 resting.append(each)
             elif (parts := span.express(each.qubits)) is not None:
                 records = _sum(checks[at].records for at in parts)
-                detectors.append(Known(Numbers(), each.records ^ records, each.graph))
-                products.append(Known(_sum(checks[at].qubits for at in parts), records, each.graph))
-        measured = [check for check in checks if check.qubits]
+                detectors.append(each._replace(qubits=Numbers(), records=each.records ^ records))
+                products.append(
+                    each._replace(qubits=_sum(checks[at].qubits for at in parts), records=records)
+                )
+                for at in parts:
+                    inherited[at] ^= each.histories
+        measured = [
+            check._replace(histories=histories or check.records, check=check.qubits)
+            for check, histories in zip(checks, inherited, strict=True)
+            if check.qubits
+        ]
         self.known = resting + (products if keep_products and len(products) == len(measured) else measured)
         self.fresh.difference_update(qubits)
         return detectors

@@ -147,7 +147,8 @@ class Experiment:
         jobs: dict[str, Any] = {name: registry().lookup("job", name).component for name in asked}
         jobs |= {n: cls for n, cls in registry().components("job").items() if _is_automatic(cls)}
         order = graphlib.TopologicalSorter({name: cls.after for name, cls in jobs.items()}).static_order()
-        return {name: jobs[name] for name in order if name in jobs}
+        names = [name for name in order if name in jobs]
+        return {name: jobs[name] for name in sorted(names, key=lambda name: "*" in jobs[name].after)}
 
     def require_work(self) -> None:
         """Refuse a file that asks for nothing, or that has a table which no job would read."""

@@ -48,7 +48,7 @@ class Job(Protocol):
     """Something that an experiment file asks for with a table of its name, which holds its settings.
 
     uses:  the kinds whose tables it reads.
-    after: the jobs whose results it reads.
+    after: the jobs whose results it reads; "*" is every job that does not say the same.
     """
 
     uses: ClassVar[tuple[str, ...]]

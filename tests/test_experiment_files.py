@@ -71,8 +71,8 @@ def test_a_file_as_people_save_it_is_the_same_experiment(small, save):
         ("max_shots = 2000", "sweep.nois.p = [0.1]", 'did you mean "noise"?'),
         ("max_shots = 2000", "sweep.code.distanse = [3]", 'did you mean "distance"?'),
         ('level = "code-capacity"', "", "memory.level is missing"),
-        ('[decoder]\nname = "union-find"', "", "[decoder] is missing"),
-        ('name = "union-find"', "", "decoder has no name; installed: bp"),
+        ('name = "union-find"', 'preset = "acurate"', 'did you mean "accurate"?'),
+        ('name = "repetition"', "", "code has no name; installed: "),
         (
             '"repetition"\ndistance = 3',
             '"css"\nx_checks = "h.txt"',

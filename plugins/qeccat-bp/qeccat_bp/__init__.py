@@ -4,9 +4,9 @@ import qeccat_core as qc
 from qeccat_bp.compiled import CompiledBP, Inference
 from qeccat_bp.decoder import BeliefPropagation
 from qeccat_bp.settings import BPSettings
-from qeccat_bp.state import Sparse, sparse
+from qeccat_bp.state import Sparse, fingerprints, sparse
 
-__all__ = ["BPSettings", "BeliefPropagation", "CompiledBP", "Inference", "Sparse", "sparse"]
+__all__ = ["BPSettings", "BeliefPropagation", "CompiledBP", "Inference", "Sparse", "fingerprints", "sparse"]
 
 
 @qc.hookimpl

@@ -118,7 +118,7 @@ class CompiledBP(qc.CompiledDecoder):
         shots, originals = find_repeats(syndromes)
         if self._guarded:
             shots = self._answer_singles(syndromes, shots, observables, answers)
-        self._answer_shots(syndromes, shots, observables, answers)
+        self.answer_shots(syndromes, shots, observables, answers)
         copy_repeats(originals, answers)
         if self._assumes:
             answers ^= _seen(self._assumed[None], observables)
@@ -143,15 +143,17 @@ class CompiledBP(qc.CompiledDecoder):
                     syndromes[own[open_]],
                     np.zeros((len(open_), self.faults.num_faults), np.uint8),
                 )
-                self._answer_shots(asked, np.arange(len(asked)), None, chosen)
+                self.answer_shots(asked, np.arange(len(asked)), None, chosen)
                 better = singles.beaten(entry[open_], asked, chosen)
                 answers[own[open_[better]]] = _seen(chosen[better], observables)
         return shots[entries < 0] if len(found) else shots
 
-    def _answer_shots(
+    def answer_shots(
         self, syndromes: Bits, shots: Numbers, observables: qc.BinaryMatrix | None, answers: Bits
     ) -> None:
-        """Fill the rows `shots` of `answers`, which are blank."""
+        """Fill the rows `shots` of `answers`, which are blank, with departures from the assumed faults,
+        or their effect on `observables`. A subclass may do that in its own way.
+        """
         from qeccat_bp.propagate import propagate
 
         effects = self._on_faults if observables is None else self._on_observables

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import qeccat_core as qc
-from qeccat_bp.state import Sparse, sparse
+from qeccat_bp.state import Sparse, fingerprints, row_labels, sparse
 from qeccat_core.arrays import Bits, Bools, Floats, Numbers, Words
 from qeccat_core.jit import kernel
 
@@ -26,10 +26,9 @@ class SingleFaults:
 
     def __init__(self, faults: qc.FaultModel, weights: Floats) -> None:
         self._checks, self._weights = faults.checks, weights
-        labels = np.random.PCG64(0).random_raw(faults.num_detectors + faults.num_observables)
+        both = qc.BinaryMatrix.vstack([faults.checks, faults.observables])
         usable = np.flatnonzero(np.isfinite(weights) & (faults.checks.column_weights > 0))
-        keys = fingerprints(faults.checks, labels[: faults.num_detectors])[usable]
-        effects = keys ^ fingerprints(faults.observables, labels[faults.num_detectors :])[usable]
+        keys, effects = fingerprints(faults.checks)[usable], fingerprints(both)[usable]
         distinct, effect_of = np.unique(effects, return_inverse=True)
         log_odds = np.full(len(distinct), -np.inf)
         np.logaddexp.at(log_odds, effect_of, -weights[usable])
@@ -41,7 +40,7 @@ class SingleFaults:
         self.unbeatable: Bools = self._bars <= 2 * weights[usable].min(initial=np.inf)
         """For each entry of `faults`: no two faults are light enough to replace it."""
         columns = sparse(faults.checks.T.take_rows(self.faults))
-        self._index = _Index(labels[: faults.num_detectors], keys[best], columns)
+        self._index = _Index(row_labels(faults.num_detectors), keys[best], columns)
 
     def find(self, syndromes: Bits, shots: Numbers) -> Numbers:
         """For each of the rows `shots`, its entry of `faults`, or -1."""
@@ -52,14 +51,6 @@ class SingleFaults:
         shot, fault = np.nonzero(corrections)
         weights = np.bincount(shot, self._weights[fault], len(entries))
         return (weights < self._bars[entries]) & (self._checks.apply(corrections) == syndromes).all(axis=1)
-
-
-def fingerprints(matrix: qc.BinaryMatrix, labels: Words) -> Words:
-    """For each column, the XOR of the `labels` of its rows."""
-    columns = matrix.T
-    running = np.zeros(columns.nnz + 1, np.uint64)
-    np.bitwise_xor.accumulate(labels[columns.indices], out=running[1:])
-    return running[columns.indptr[1:]] ^ running[columns.indptr[:-1]]
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qeccat_core as qc
-from qeccat_core.arrays import Bits, Floats32, Indices, Numbers, Unsigned
+from qeccat_core.arrays import Bits, Floats32, Indices, Numbers, Unsigned, Words
 
 Table = Floats32  # (rows, LANES): a vector in each row
 LaneSets = NDArray[np.uint16]  # a bit for each lane
@@ -22,6 +22,18 @@ class Sparse(NamedTuple):
 def sparse(matrix: qc.BinaryMatrix) -> Sparse:
     """`matrix` as kernels take it."""
     return Sparse(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32))
+
+
+def row_labels(count: int) -> Words:
+    """A random word for each row; numpy keeps this stream the same in every version."""
+    return np.random.PCG64(0).random_raw(count)
+
+
+def fingerprints(matrix: qc.BinaryMatrix) -> Words:
+    """For each column, the XOR of the labels of its rows. Two that differ agree with probability 2**-64."""
+    columns, running = matrix.T, np.zeros(matrix.nnz + 1, np.uint64)
+    np.bitwise_xor.accumulate(row_labels(matrix.shape[0])[columns.indices], out=running[1:])
+    return running[columns.indptr[1:]] ^ running[columns.indptr[:-1]]
 
 
 class Blocks(NamedTuple):

@@ -9,3 +9,8 @@ __all__ = ["BPOSD"]
 @qc.hookimpl
 def qeccat_decoders() -> dict[str, type]:
     return {"bp-osd": BPOSD}
+
+
+@qc.hookimpl
+def qeccat_propose_decoder(faults: qc.FaultModel) -> qc.Proposal:
+    return qc.Proposal({"name": "bp-osd", "preset": "accurate"})

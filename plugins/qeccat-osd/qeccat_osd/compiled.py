@@ -1,23 +1,25 @@
 """BP+OSD for one fault model. Importing this module loads numba."""
 
+from functools import cached_property, partial
+
+import attrs
 import numpy as np
 
 import qeccat_core as qc
-from qeccat_bp import CompiledBP, Sparse, sparse
-from qeccat_core.arrays import Bits, Floats32, Numbers
-from qeccat_osd.elimination import matrix_rank
+from qeccat_bp import CompiledBP
+from qeccat_core.arrays import Bits, Floats, Floats32, Numbers
+from qeccat_osd.elimination import new_model
+from qeccat_osd.engine import FirstPass, Recipe
 from qeccat_osd.ensemble import Member, merge
+from qeccat_osd.exact import Exact, is_small
+from qeccat_osd.first import Answers
+from qeccat_osd.runs import Style
 from qeccat_osd.settings import OSDSettings
-from qeccat_osd.solve import SEARCHES, new_work, solve
-from qeccat_osd.state import (
-    Model,
-    Search,
-    Shots,
-)
+from qeccat_osd.solve import new_search, new_work, solve
+from qeccat_osd.state import Shots
+from qeccat_osd.stretches import Stretches, no_explanation
 
-_WEIGHT_UNIT = 2.0**-20  # the least float64 prior weighs 745, so that every weight fits 31 bits
-_HIGHEST_ORDER = {"exhaustive": 20, "combination-sweep": 10_000}
-_PADDED_DEGREE = 8
+_CHOSEN_BYTES = 1 << 23  # of corrections, held at once
 
 
 class CompiledBPOSD(CompiledBP):
@@ -25,23 +27,19 @@ class CompiledBPOSD(CompiledBP):
 
     def __init__(self, faults: qc.FaultModel, settings: OSDSettings) -> None:
         super().__init__(faults, settings)
-        # An impossible fault loses its detectors, and so never helps to explain anything.
-        fault, detector = faults.checks.T.entries()
-        possible = np.isfinite(self.weights)[fault]
-        matrix = qc.BinaryMatrix.from_entries(fault[possible], detector[possible], faults.checks.T.shape)
-        weights = np.rint(np.minimum(self.weights, 1000) / _WEIGHT_UNIT).astype(np.int64)
-        labels = np.random.PCG64(0).random_raw(faults.num_detectors)
-        padded = _padded(matrix)
-        rank = matrix_rank(padded, labels)
-        self._model = Model(sparse(matrix), padded, weights, labels, rank)
+        self._settings, self._model = settings, new_model(faults.checks, self.weights)
+        self._search = new_search(self._model, settings.osd_method, settings.osd_order)
+        self._step = max(_CHOSEN_BYTES // (faults.num_faults + 1), 64)
 
-        order = min(settings.osd_order, faults.num_faults - rank)
-        self._search = Search(SEARCHES.index(settings.osd_method if order else "none"), order)
-        highest = _HIGHEST_ORDER.get(settings.osd_method, order)
-        if order > highest:
-            reason = f'osd_method "{settings.osd_method}" goes up to {highest:,}; lower it, or use "descent"'
-            raise qc.SettingError("osd_order", settings.osd_order, reason)
-        self._members = [Member(faults, self.weights, settings, seed) for seed in range(1, settings.ensemble)]
+    def answer_shots(
+        self, syndromes: Bits, shots: Numbers, observables: qc.BinaryMatrix | None, answers: Bits
+    ) -> None:
+        if self._settings.preset is None:
+            return super().answer_shots(syndromes, shots, observables, answers)
+        for start in range(0, len(shots), self._step):
+            part = shots[start : start + self._step]
+            chosen = self._stretches.correct(syndromes[part], part)
+            answers[part] = chosen if observables is None else observables.apply(chosen)
 
     def post_process(self, syndromes: Bits, shots: Numbers, posteriors: Floats32) -> Bits:
         best = self._solve(syndromes, shots, posteriors)
@@ -52,27 +50,73 @@ class CompiledBPOSD(CompiledBP):
             merge(self._model, best, other)
         return best
 
-    def _solve(self, syndromes: Bits, shots: Numbers, posteriors: Floats32) -> Bits:
-        corrections = np.zeros(posteriors.shape, np.uint8)
-        shot = solve(
-            self._model, self._search, Shots(syndromes, shots, posteriors), new_work(self._model), corrections
+    def assess_batch(self, detections: Bits) -> tuple[Bits, Floats]:
+        """The flips, and their log odds against the likeliest other class: negative if that is likelier."""
+        if self._exact:
+            flips = self.decode_batch(detections)
+            return flips, self._exact.log_odds(detections, flips)
+        packed = np.packbits(np.pad(detections, [(0, 0), (0, 1)]), axis=1)
+        _, shots, kinds = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
+        flips, odds = (
+            np.empty((len(detections), self.faults.num_observables), np.uint8),
+            np.empty(len(detections)),
         )
+        for start in range(0, len(shots), self._step):
+            part = shots[start : start + self._step]
+            chosen = self.correct_batch(detections[part])
+            flips[part] = self.faults.observables.apply(chosen)
+            odds[part] = self._stretches.weigh(chosen ^ (self.faults.priors > 0.5))
+        return flips[shots[kinds]], odds[shots[kinds]]
+
+    def _solve(self, syndromes: Bits, shots: Numbers, posteriors: Floats32) -> Bits:
+        corrections, work = np.zeros(posteriors.shape, np.uint8), new_work(self._model)
+        shot = solve(self._model, self._search, Shots(syndromes, shots, posteriors), work, corrections)
         if shot >= 0:
-            raise qc.DecodingError(
-                f"no possible faults explain the detections of shot {shot}; check that the shots and the "
-                "fault model belong together"
-            )
+            raise no_explanation(shot)
         return corrections
 
+    @cached_property
+    def _members(self) -> list[Member]:
+        seeds = range(1, self._settings.ensemble)
+        return [Member(self.faults, self.weights, self._settings, seed) for seed in seeds]
 
-def _padded(columns: qc.BinaryMatrix) -> Sparse:
-    """The detectors of each fault, filled up with one past the last: loops of one length are predictable."""
-    degrees = columns.row_weights
-    starts = np.concatenate(
-        [[0], np.cumsum(np.maximum(degrees, min(degrees.max(initial=0), _PADDED_DEGREE)))]
-    )
-    detectors = np.full(starts[-1], columns.shape[1], np.uint32)
-    detectors[np.arange(columns.nnz) + np.repeat(starts[:-1] - columns.indptr[:-1], degrees)] = (
-        columns.indices
-    )
-    return Sparse(starts.astype(np.uint32), detectors)
+    @cached_property
+    def _exact(self) -> Exact | None:
+        return Exact(self.faults) if is_small(self.faults) else None
+
+    @cached_property
+    def _stretches(self) -> Stretches:
+        own, faults = self._settings, self.faults
+        usual = (own.method, own.schedule, own.posteriors, own.ensemble) == ("min-sum", "layered", "mean", 1)
+        recipe = Recipe(
+            style=Style(float(own.scaling), int(own.max_iterations)),
+            osd_method=own.osd_method,
+            osd_order=own.osd_order,
+            runs=own.review_runs or 0,
+            share=own.review_share or 0.0,
+            other_pass=None if usual or own.preset is None else partial(_plain_pass, own),
+        )
+        priors = np.minimum(faults.priors, 1 - faults.priors)
+        departures = qc.FaultModel(faults.checks, faults.observables, priors, times=faults.times)
+        return Stretches(departures, recipe, own.buffer)
+
+
+def _plain_pass(settings: OSDSettings, faults: qc.FaultModel) -> FirstPass:
+    plain = attrs.evolve(settings, preset=None, review_runs=None, review_share=None, buffer=None)
+    return partial(_plain_answers, CompiledBPOSD(faults, plain))
+
+
+def _plain_answers(decoder: CompiledBPOSD, syndromes: Bits) -> Answers:
+    """What `first_answers` gives, from BP+OSD with any settings."""
+    inference, unexplained = decoder.infer(syndromes), np.zeros(len(syndromes), np.uint8)
+    chosen, left = inference.corrections, np.flatnonzero(~inference.converged)
+    try:
+        chosen[left] = decoder.post_process(syndromes, left, inference.posteriors[left])
+    except qc.DecodingError:
+        for shot in left[:, None]:
+            try:
+                chosen[shot] = decoder.post_process(syndromes, shot, inference.posteriors[shot])
+            except qc.DecodingError:
+                unexplained[shot] = 1
+    shots, faults = np.nonzero(chosen)
+    return Answers(shots, faults, np.maximum(inference.posteriors[shots, faults], 0.0) + 1e-3, unexplained)

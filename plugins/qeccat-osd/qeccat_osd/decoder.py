@@ -1,5 +1,7 @@
 """The `bp-osd` decoder."""
 
+from typing import ClassVar
+
 import attrs
 
 import qeccat_core as qc
@@ -14,7 +16,12 @@ class BPOSD(OSDSettings):
     OSD solves for the syndrome on the likeliest independent faults, then searches for a solution of less
     prior weight (Panteleev and Kalachev, arXiv:1904.02703; Roffe et al., arXiv:2005.07016). Its answer always
     reproduces the syndrome.
+
+    A preset adds a review of the doubtful shots, which picks the likeliest logical class from many perturbed
+    runs, and cuts a long run into windows. A table with no `name` means this decoder.
     """
+
+    serves_unnamed: ClassVar[bool] = True
 
     def compile(self, faults: qc.FaultModel) -> CompiledBP:
         """The decoder for `faults`."""

@@ -7,11 +7,13 @@ pivot's fault is needed to explain it; one replay serves as many syndromes as a 
 
 import numpy as np
 
-from qeccat_bp import Sparse
-from qeccat_core.arrays import Unsigned, Words
+import qeccat_core as qc
+from qeccat_bp import Sparse, sparse
+from qeccat_core.arrays import Floats, Unsigned, Words
 from qeccat_core.jit import inline, kernel, trailing_zeros
 from qeccat_osd.intrinsics import prefetch
 from qeccat_osd.state import (
+    UNIT,
     Additions,
     Basis,
     Model,
@@ -19,6 +21,8 @@ from qeccat_osd.state import (
 
 ONE = np.uint64(1)
 SOURCE, TARGET = 0, 1
+
+_PADDED_DEGREE = 8
 
 
 @kernel
@@ -167,3 +171,26 @@ def matrix_rank(padded: Sparse, labels: Words) -> int:
     while eliminate(model, order, order[:0], Basis(room, pivots, prints)) < 0:
         room = np.empty((2 * len(room), 2), np.uint32)
     return int(np.count_nonzero(pivots >= 0))
+
+
+def new_model(checks: qc.BinaryMatrix, weights: Floats) -> Model:
+    """An impossible fault, of infinite weight, loses its detectors, so it never helps to explain anything."""
+    fault, detector = checks.T.entries()
+    possible = np.isfinite(weights)[fault]
+    columns = qc.BinaryMatrix.from_entries(fault[possible], detector[possible], checks.T.shape)
+    padded, labels = _padded(columns), np.random.PCG64(0).random_raw(checks.shape[0])
+    whole = np.rint(np.minimum(weights, 1000) / UNIT).astype(np.int64)
+    return Model(sparse(columns), padded, whole, labels, matrix_rank(padded, labels))
+
+
+def _padded(columns: qc.BinaryMatrix) -> Sparse:
+    """The detectors of each fault, filled up with one past the last: loops of one length are predictable."""
+    degrees = columns.row_weights
+    starts = np.concatenate(
+        [[0], np.cumsum(np.maximum(degrees, min(degrees.max(initial=0), _PADDED_DEGREE)))]
+    )
+    detectors = np.full(starts[-1], columns.shape[1], np.uint32)
+    detectors[np.arange(columns.nnz) + np.repeat(starts[:-1] - columns.indptr[:-1], degrees)] = (
+        columns.indices
+    )
+    return Sparse(starts.astype(np.uint32), detectors)

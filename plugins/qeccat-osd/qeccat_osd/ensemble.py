@@ -8,8 +8,9 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_bp import BPSettings, CompiledBP, Inference
-from qeccat_core.arrays import Bits, Floats, Numbers
-from qeccat_core.jit import inline, kernel
+from qeccat_core.arrays import Bits, Floats
+from qeccat_core.jit import kernel
+from qeccat_osd.pool import root
 from qeccat_osd.state import (
     Model,
 )
@@ -33,14 +34,6 @@ class Member:
         return self._decoder.infer(syndromes.take(self._shuffle, axis=1))
 
 
-@inline
-def _root(parents: Numbers, node: int) -> int:
-    while parents[node] != node:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return node
-
-
 @kernel
 def merge(model: Model, best: Bits, other: Bits) -> None:
     """In each row of `best`, adopt every connected group of differences from `other` that is lighter."""
@@ -59,9 +52,9 @@ def merge(model: Model, best: Bits, other: Bits) -> None:
             for detector in detectors[starts[fault] : starts[fault + 1]]:
                 if first_at[detector] < 0:
                     first_at[detector] = node
-                parents[_root(parents, node)] = _root(parents, first_at[detector])
+                parents[root(parents, node)] = root(parents, first_at[detector])
         for node, fault in enumerate(differing[:count]):
-            changes[_root(parents, node)] += weights[fault] if theirs[fault] else -weights[fault]
+            changes[root(parents, node)] += weights[fault] if theirs[fault] else -weights[fault]
         for node, fault in enumerate(differing[:count]):
-            if changes[_root(parents, node)] < 0:
+            if changes[root(parents, node)] < 0:
                 mine[fault] = theirs[fault]

@@ -8,6 +8,8 @@ import numpy as np
 from qeccat_bp import Sparse
 from qeccat_core.arrays import Bits, Floats32, Indices, Numbers, Unsigned, Words
 
+UNIT = 2.0**-20  # of integer weights; the least float64 prior weighs 745, so that every weight fits 31 bits
+
 Additions = Unsigned  # (count, 2): the row SOURCE is added to the row TARGET
 
 # numba's integer conversions, whose results a type checker may take for plain integers.
@@ -30,6 +32,8 @@ class Search(NamedTuple):
 
     kind: int  # a place in SEARCHES
     order: int
+    wanted: int  # the basis comes from this many of the likeliest faults, unless the syndrome needs more
+    narrow: bool  # the descent tries only those, not all that they span
 
 
 class Basis(NamedTuple):
@@ -76,6 +80,8 @@ class Work(NamedTuple):
     costs: Numbers
     fired: Unsigned
     scratch: Words
+    pivots: Indices
+    prints: Words
 
 
 class Shots(NamedTuple):

@@ -12,6 +12,9 @@ from qeccat_osd import BPOSD
         {"osd_order": 60, "method": "product-sum"},
         {"osd_method": "exhaustive"},
         {"osd_method": "descent", "schedule": "layered", "posteriors": "mean", "ensemble": 3},
+        {"preset": "fast"},
+        {"preset": "best"},
+        {"preset": "accurate", "method": "product-sum"},
     ],
     ids=str,
 )

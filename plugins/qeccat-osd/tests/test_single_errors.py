@@ -8,7 +8,7 @@ import pytest
 import qeccat_core as qc
 
 HAMMING = (np.arange(1, 8) >> np.arange(3)[:, None]) & 1
-DECODERS = [{"name": "bp"}, {"name": "bp-osd"}]
+DECODERS = [{"name": "bp"}, {"name": "bp-osd"}, {"preset": "fast"}, {"preset": "best"}]
 
 
 def css(x_checks, z_checks):

@@ -77,6 +77,9 @@ def test_sinter_collects_with_our_bp_osd_on_two_workers(generated):
     circuit = generated(p=0.01)
     decoders = sinter_decoders({"order-0": {"name": "bp-osd", "osd_order": 0}})
     assert decoders["order-0"].decoder.osd_order == 0
+    for preset in ("fast", "accurate", "best"):
+        assert decoders[f"qeccat-{preset}"] is decoders[f"qeccat-bp-osd-{preset}"]
+        assert decoders[f"qeccat-{preset}"].decoder.preset == preset
     dem = circuit.detector_error_model(decompose_errors=True)
     packed, flips = circuit.compile_detector_sampler(seed=1).sample(
         8000, separate_observables=True, bit_packed=True

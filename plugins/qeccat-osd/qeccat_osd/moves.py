@@ -1,0 +1,135 @@
+"""Small changes to a solution that keep its syndrome and its class.
+
+They lead to lighter solutions, and their odds add up to that of the class: a fault that two others can
+replace, or a pair that another pair can, makes a class likelier than its lightest solution says.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qeccat_bp import Sparse
+from qeccat_core.arrays import Bits, Floats, Indices, Words
+from qeccat_core.jit import kernel
+from qeccat_osd.pool import Faults, Pool, flip
+from qeccat_osd.state import UNIT, signed, unsigned
+
+
+class Effects(NamedTuple):
+    """Finds a fault by its effect."""
+
+    keys: Words  # by fault: the XOR of a random word for each detector and observable that it flips
+    hints: Bits  # by a key's highest bits: whether any fault has them
+    slots: Indices  # a hash table of the faults, with -1 in its gaps
+    checks: Sparse  # the faults of each detector
+
+
+@kernel
+def _place(key: np.uint64, size: int) -> int:
+    return unsigned((key >> np.uint64(32)) * np.uint64(size) >> np.uint64(32))
+
+
+@kernel
+def fill(effects: Effects) -> None:
+    """Enter every fault into blank tables."""
+    keys, hints, slots, _ = effects
+    for fault in range(len(keys)):
+        hints[_place(keys[fault], len(hints))] = 1
+        slot = _place(keys[fault], len(slots))
+        while slots[slot] >= 0:
+            slot = unsigned(slot + 1) % unsigned(len(slots))
+        slots[slot] = fault
+
+
+@kernel
+def _find(keys: Words, slots: Indices, key: np.uint64) -> int:
+    slot = _place(key, len(slots))
+    while slots[slot] >= 0 and keys[slots[slot]] != key:
+        slot = unsigned(slot + 1) % unsigned(len(slots))
+    return slots[slot]
+
+
+@kernel
+def odds_of_pairs(effects: Effects, columns: Sparse, odds: Floats) -> Floats:
+    """For each fault, the summed odds of the pairs of faults that have its effect."""
+    keys, hints, slots, (starts, members) = effects
+    totals = np.zeros(len(keys))
+    for fault in range(len(keys)):
+        if columns.starts[fault] < columns.starts[fault + 1]:
+            check = columns.indices[columns.starts[fault]]  # exactly one of such a pair flips it
+            for entry in range(starts[check], starts[check + 1]):
+                key = keys[fault] ^ keys[members[entry]]
+                if hints[_place(key, len(hints))]:
+                    other = _find(keys, slots, key)
+                    totals[fault] += odds[members[entry]] * odds[other] if other >= 0 else 0.0
+    return totals
+
+
+@kernel
+def _odd_check(columns: Sparse, a: int, b: int) -> int:
+    """A detector that just one of two faults flips, or -1."""
+    starts, detectors = columns
+    i, j = signed(starts[a]), signed(starts[b])
+    while i < starts[a + 1] and j < starts[b + 1]:
+        if detectors[i] != detectors[j]:
+            return signed(min(detectors[i], detectors[j]))
+        i, j = i + 1, j + 1
+    return signed(detectors[i]) if i < starts[a + 1] else signed(detectors[j]) if j < starts[b + 1] else -1
+
+
+@kernel
+def polish(model: Faults, effects: Effects, pool: Pool, slot: int) -> float:
+    """Replace pairs of a solution by lighter pairs or single faults, while there are any.
+
+    Returns the log of the factor by which the replacements that are left raise the odds of its class.
+    """
+    columns, weights, near = model.columns, model.weights, pool.met
+    (column_starts, detectors), (keys, hints, slots, (starts, members)) = columns, effects
+    while True:
+        solution = pool.faults[slot, : pool.sizes[slot]]
+        size = len(solution)
+        pairs, odds, sums = np.empty((8 * size, 2), np.int64), np.empty(8 * size), np.zeros(size)
+        flipped, spent = np.empty(2 * size, np.uint32), np.zeros(size, np.uint8)
+        count = changed = 0
+        for i, a in enumerate(solution):
+            for own in range(column_starts[a], column_starts[a + 1]):
+                for entry in range(starts[detectors[own]], starts[detectors[own] + 1]):
+                    for at in range(column_starts[members[entry]], column_starts[members[entry] + 1]):
+                        near[detectors[at]] = i
+            for j in range(i):
+                b, close = solution[j], False
+                for at in range(column_starts[b], column_starts[b + 1]):
+                    close |= near[detectors[at]] == i
+                check = _odd_check(columns, a, b) if close and not spent[i] | spent[j] else -1
+                if check < 0:
+                    continue
+                total, least, first, second = 0.0, 0, -1, -1
+                for entry in range(starts[check], starts[check + 1]):
+                    c = members[entry]
+                    key = keys[a] ^ keys[b] ^ keys[c]
+                    if key and not hints[_place(key, len(hints))] or keys[c] == keys[a] or keys[c] == keys[b]:
+                        continue
+                    d = _find(keys, slots, key) if key else -1
+                    if d >= 0 or not key:
+                        change = weights[c] + (weights[d] if key else 0) - weights[a] - weights[b]
+                        if change < least:
+                            least, first, second = change, c, d
+                        total += math.exp(-max(change, 0) * UNIT) if key else 0.0
+                if least < 0:
+                    flipped[changed], flipped[changed + 1], flipped[changed + 2] = a, b, first
+                    flipped[changed + 3], spent[i], spent[j] = second, 1, 1
+                    changed += 3 + (second >= 0)
+                elif total and count < len(odds):
+                    pairs[count, 0], pairs[count, 1], odds[count] = i, j, total
+                    sums[i], sums[j], count = sums[i] + total, sums[j] + total, count + 1
+        near[:] = -1
+        if not changed:
+            break
+        flip(model, pool, slot, flipped[:changed], slot)
+
+    gain = 0.0
+    for index in range(count):  # exact for a lone pair, and for pairs that all exclude each other
+        rivals = sums[pairs[index, 0]] + sums[pairs[index, 1]] - odds[index]
+        gain += odds[index] * math.log1p(rivals) / rivals
+    return gain

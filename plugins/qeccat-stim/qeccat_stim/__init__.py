@@ -7,6 +7,7 @@ from qeccat_stim.gates import DependsOnGate
 from qeccat_stim.models import fault_model
 from qeccat_stim.noisy import add_noise
 from qeccat_stim.problems import circuit_problem
+from qeccat_stim.reading import read_circuit, read_error_model
 from qeccat_stim.simulators import Frame, Tableau
 from qeccat_stim.writing import exact_text
 
@@ -21,6 +22,8 @@ __all__ = [
     "export",
     "fault_model",
     "memory_circuit",
+    "read_circuit",
+    "read_error_model",
     "sinter_decoders",
 ]
 

@@ -13,6 +13,7 @@ from qeccat_operations.distance import CircuitDistance, circuit_distance
 from qeccat_operations.exporting import ExportOperationsCommand
 from qeccat_operations.job import OperationRate, OperationsJob, measure_operation, measure_operations
 from qeccat_operations.point import OperationPoint
+from qeccat_operations.section import Operations
 from qeccat_operations.surgery import MeasureXX, SurgeryCnot
 from qeccat_operations.transversal import Measure, Prepare, TransversalCnot
 
@@ -55,6 +56,11 @@ def qeccat_operations() -> dict[str, type]:
 @qc.hookimpl
 def qeccat_jobs() -> dict[str, type]:
     return {"operations": OperationsJob}
+
+
+@qc.hookimpl
+def qeccat_sections() -> dict[str, type]:
+    return {"operations": Operations}
 
 
 @qc.hookimpl

@@ -111,9 +111,8 @@ def _measure(run: qc.Run, points: Sequence[OperationPoint], ready: dict[int, Pre
     labels, rows = report.labels([point.parts for point in points]), []
     distances: dict[str, CircuitDistance | None] = {}
     for start in range(0, len(points), _AT_ONCE):
-        group = {
-            at: ready.pop(at, None) or points[at].prepare() for at in range(len(points))[start:][:_AT_ONCE]
-        }
+        numbers = range(start, min(start + _AT_ONCE, len(points)))
+        group = {at: ready.pop(at) if at in ready else points[at].prepare() for at in numbers}
         requests = {
             task.key + repr(points[at].budget): qc.Request(
                 task, points[at].budget, labels[at], _logged(about, points[at].seed)

@@ -30,7 +30,7 @@ class OperationProblem(qc.Problem):
         for kind in sorted({each.basis for each in detectors} | {flow.basis for flow in flows}):
             rows = np.flatnonzero([each.basis == kind for each in detectors])
             observed = np.flatnonzero([flow.basis == kind for flow in flows])
-            faults, graphs = whole.restrict(rows, observed).merged(), []
+            faults, graphs = whole.restrict(rows, observed).merged(), list[qc.FaultModel]()
             if _degree(faults) > 2 and all(is_graphlike(block.code) for block in logical.blocks):
                 starts = [block_of[(flows[at].before or flows[at].after)[0]] for at in observed]
                 faults, graphs = _in_graphs(

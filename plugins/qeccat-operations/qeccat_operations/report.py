@@ -92,6 +92,9 @@ def _print_table(run: qc.Run, rows: Sequence[Row]) -> None:
         "cycles": lambda row: str(row["cycles"]),
         "circuit\ndistance": distance_text,
     }
+    decoders = {row["decoder"]["name"]: row["label"] for row in rows if row["decoder"]}
+    if len(decoders) > 1 and any(name not in label for name, label in decoders.items()):
+        columns["decoder"] = lambda row: row["decoder"].get("name", "-")
     if any(row["acceptance_interval"] for row in rows):
         columns["kept"] = lambda row: number(row["acceptance"], 4)
     columns["phase\nflips" if is_phase_only else "failure\nrate"] = rate_text

@@ -31,9 +31,17 @@ class Tracker:
         self.fresh: set[int] = set()
 
     def forget(self, qubits: Collection[int]) -> None:
-        """These qubits are reset, or measured in the other basis."""
+        """The qubits are reset, or measured in the other basis. Pairs that cancel on them stay known."""
         self.fresh.difference_update(qubits)
-        self.known = [each for each in self.known if each.qubits.isdisjoint(qubits)]
+        kept, first = [], dict[Numbers, Known]()
+        for each in self.known:
+            if not (lost := Numbers(qubit for qubit in each.qubits if qubit in qubits)):
+                kept.append(each)
+            elif (other := first.setdefault(lost, each)).qubits != each.qubits:
+                kept.append(
+                    each._replace(qubits=each.qubits ^ other.qubits, records=each.records ^ other.records)
+                )
+        self.known = kept
 
     def spread(self, onto: Mapping[int, int]) -> None:
         """A layer of CNOTs copies this basis's Pauli from each key onto its value."""
@@ -48,7 +56,7 @@ class Tracker:
         self.fresh.difference_update(records)
         trimmed = [
             each._replace(
-                qubits=each.qubits.difference(records),
+                qubits=Numbers(qubit for qubit in each.qubits if qubit not in records),
                 records=each.records ^ {records[qubit] for qubit in each.qubits if qubit in records},
             )
             for each in self.known

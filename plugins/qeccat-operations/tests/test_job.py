@@ -1,8 +1,8 @@
 import csv
+import importlib
 import math
+import runpy
 from argparse import Namespace
-from importlib import resources
-from string import Template
 
 import pytest
 import stim
@@ -31,6 +31,7 @@ def test_a_run_states_its_checks_and_resumes(tmp_path):
     assert joint.bit_flips == pytest.approx(3 * 10 * 0.5 * math.exp(-22))  # ten CNOTs in a round
     assert joint.interval[0] < joint.failures / 20_000 < joint.interval[1]
     assert (zero.failure_rate, zero.status, zero.shots) == (0, "exact", 0) and zero.bit_flips > 0
+    assert "Logical operations" in (tmp_path / "report.html").read_text()
     log = (tmp_path / "batches.jsonl").read_bytes()
     assert (
         rows(tmp_path, operation=operations)[0] == joint and (tmp_path / "batches.jsonl").read_bytes() == log
@@ -98,8 +99,13 @@ def test_what_cannot_work_is_refused_before_anything_runs(tmp_path, tables, mess
     assert not (tmp_path / "out").exists()
 
 
-def test_the_template_teleports():
-    text = (resources.files("qeccat_operations") / "template/plugin.txt").read_text()
-    exec(Template(text).substitute(name="move", Class="Move"), names := {"__name__": "move"})
-    logical = logical_circuit(names["Move"](), qc.create("code", "surface", distance=3), 3)
-    assert [str(flow) for flow in logical.flows] == ["X0 -> X1", "Z0 -> Z1"]
+def test_a_new_plugin_passes_its_own_test(tmp_path, monkeypatch):
+    qc.create("command", "new-plugin").run(Namespace(kind="operation", name="move", out=tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+    qc.registry().register(module := importlib.import_module("qeccat_move"), "qeccat-move")
+    try:
+        runpy.run_path(str(tmp_path / "tests/test_conformance.py"))["test_conforms"]()
+        (row,) = rows(tmp_path / "out", operation={"name": "move"})
+    finally:
+        qc.registry().unregister(module)
+    assert (row.observables, row.flows_checked, row.circuit_distance.lower) == (["X0 -> X1"], 2, 3)

@@ -18,12 +18,17 @@ from qeccat_decode.layout import unpack
 OUT_FORMATS = (*FORMATS, "csv")
 
 
-def require_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
-    """Refuse outputs that cannot be written, or that would replace an input or each other."""
+def require_outputs(outputs: Sequence[Path], inputs: Sequence[Path], *, files_only: bool = False) -> None:
+    """Refuse outputs that cannot be written, or that would replace an input or each other.
+
+    With `files_only`, standard output, pipes and devices are refused too.
+    """
     for number, path in enumerate(outputs):
         if any(_is_same(path, other) for other in outputs[:number]):
             raise qc.InputError(f"{path} is named for two outputs; give each its own file")
         if path == STANDARD or _is_device(path):
+            if files_only:
+                raise qc.InputError(f"{path} is not a plain file; name one")
             continue
         if any(_is_same(path, other) for other in inputs):
             raise qc.InputError(f"{path} is also an input, and would be overwritten; name another file")

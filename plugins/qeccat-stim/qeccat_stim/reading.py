@@ -15,7 +15,7 @@ def read_circuit(path: str | Path) -> "stim.Circuit":
     """The circuit in a file."""
     import stim
 
-    source = read_source(Path(path))
+    source = read_source(Path(path), needs_observable=False)
     if source.is_model:
         raise qc.InputError(f"{path} is an error model, not a circuit")
     return stim.Circuit(source.text)
@@ -25,7 +25,7 @@ def read_error_model(path: str | Path, *, allow_gauge_detectors: bool = False) -
     """The error model in a file, or that of the circuit in it, in pieces if Stim can split every fault."""
     import stim
 
-    source = read_source(Path(path))
+    source = read_source(Path(path), needs_observable=False)
     if source.is_model:
         return stim.DetectorErrorModel(source.text)
     with qc.located(str(path)):

@@ -39,7 +39,7 @@ class Source:
     observables: int
 
 
-def read_source(path: Path) -> Source:
+def read_source(path: Path, *, needs_observable: bool = True) -> Source:
     """Refuses a file that Stim cannot read, that is too large, or that has no observable."""
     import stim
 
@@ -50,7 +50,7 @@ def read_source(path: Path) -> Source:
             raise qc.InputError("holds no instructions")
         is_model = isinstance(parsed, stim.DetectorErrorModel)
         require_size(parsed)
-        if not parsed.num_observables:
+        if needs_observable and not parsed.num_observables:
             example = "L0 to the errors that flip one" if is_model else "OBSERVABLE_INCLUDE(0) rec[-1]"
             raise qc.InputError(f"has no observable, so no shot could fail; add one, such as {example}")
     return Source(path, text, is_model, parsed.num_detectors, parsed.num_observables)

@@ -53,12 +53,7 @@ class EstimateJob:
     precision: float = qc.setting(
         0.1, "the relative standard error sought in a measured rate", minimum=1e-3, maximum=1
     )
-    max_shots: int | None = qc.setting(
-        None,
-        "fault sets to try in one measurement; by default 4,000,000, and fewer for a large code",
-        minimum=1,
-        maximum=10**15,
-    )
+    max_shots: int | None = meter.shots_setting()
     max_measurements: int = qc.setting(8, "designs to measure for one estimate", minimum=1, maximum=1000)
 
     @classmethod

@@ -55,8 +55,14 @@ def failures_for(precision: float) -> int:
     return math.ceil(round(precision**-2, 6))
 
 
+def shots_setting() -> Any:
+    """The field `max_shots` of a job that measures."""
+    text = f"shots or fault sets for one measurement; by default {_MOST_SHOTS:,}, and fewer for a large code"
+    return qc.setting(None, text, minimum=1, maximum=10**15)
+
+
 def default_shots(size: int) -> int:
-    """A budget of some minutes at most, for a memory of this many qubits times rounds."""
+    """A budget of ten or twenty processor minutes at most, for a memory of this many qubits times rounds."""
     return min(_MOST_SHOTS, max(_WORK // size, 1))
 
 

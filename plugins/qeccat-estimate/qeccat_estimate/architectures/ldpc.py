@@ -114,9 +114,9 @@ def _law(member: Member, cats: Cats) -> Array:
     threshold = ldpc_laws.THRESHOLD if law.source in (PUBLISHED, CARRIED) else np.inf
     rate = law.rate(cats.kappa_ratio, mean_photons=member.photons)
     caution = ones
-    if _is_doubted(member):
+    if _is_doubted(member) and not law.shift:
         high = attrs.evolve(law, shift=Z95).rate(cats.kappa_ratio, mean_photons=member.photons)
-        caution = np.maximum(high / np.maximum(rate, 1e-300), 1) if not law.shift else ones
+        caution = np.maximum(high / np.maximum(rate, 1e-300), 1)
     return np.stack([rate * ones, law.exponent(member.distance * ones), threshold * ones, caution])
 
 

@@ -37,12 +37,7 @@ class DesignJob:
     precision: float = qc.setting(
         0.1, "the relative standard error sought in a close call", minimum=1e-3, maximum=1
     )
-    max_shots: int | None = qc.setting(
-        None,
-        "shots for one measurement; by default 4,000,000, and fewer for a large code",
-        minimum=1,
-        maximum=10**15,
-    )
+    max_shots: int | None = meter.shots_setting()
     max_designs: int = qc.setting(
         3, "dearer candidates are not measured once this many meet the target", minimum=1
     )
@@ -82,10 +77,10 @@ def _answer(run: qc.Run, candidates: Sequence[tuple[Candidate, str]]) -> list[Ro
     for candidate, _ in sorted(candidates, key=lambda each: each[0].total_qubits):
         is_cheapest = not met or candidate.total_qubits == met[0]
         if is_cheapest or len(met) < candidate.settings.max_designs:
-            candidate.measure(run, precisely=not met)
+            candidate.measure(run, precisely=is_cheapest)
             met += [candidate.total_qubits] * (candidate.status == MEETS)
     rows = [candidate.row(label) for candidate, label in candidates]
-    return sorted(rows, key=lambda row: (row["total_qubits"], row["error_per_cycle"] or 0))
+    return sorted(rows, key=lambda row: (row["total_qubits"], (row["interval"] or [0])[-1]))
 
 
 def _identity(parts: Parts) -> str:

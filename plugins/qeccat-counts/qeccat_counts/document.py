@@ -1,6 +1,7 @@
 """Finding the tables of counts in a JSON file."""
 
 import json
+import re
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -53,6 +54,8 @@ def _parse(text: str) -> object:
     except json.JSONDecodeError as error:
         printed = "'" in text[error.pos : error.pos + 1] or text.lstrip().startswith("GateCounts(")
         advice = "; write it with json.dump, not with print" * printed
+        if re.search(r",\s*[]}]|^\s*(//|/\*|#|```)", text[max(error.pos - 200, 0) : error.pos + 200], re.M):
+            advice = advice or "; JSON has no comments, no code fences, and no comma after a last item"
         raise qc.InputError(
             f"line {error.lineno}, column {error.colno}: is not JSON: {error.msg}{advice}"
         ) from None

@@ -144,7 +144,7 @@ def test_a_list_of_results(read):
         ({"status": "success", "physicalCounts": {}}, "without its logicalCounts"),
         ([FAILED], "the distance is too high"),
         ("{'t': 3}", "json.dump"),
-        ('{"t": 3,\n}', "is not JSON"),
+        ('{"t": 3,\n}', "no comma after a last item"),
         ("[" * 100_000, "counts.json"),
         ("", "is empty"),
         ([], "empty list"),

@@ -4,6 +4,8 @@ OpenQASM 2 is first put into that language's spelling. Runs of plain statements 
 call named RUN holds each one's place.
 """
 
+import contextlib
+import io
 import itertools
 import re
 from collections.abc import Iterable, Iterator
@@ -137,7 +139,9 @@ def _parsed(text: str, lines: list[int]) -> list[ast.Statement]:
     levels = itertools.accumulate(1 if mark in "([{" else -1 for mark in re.findall(r"[][(){}]", text))
     qc.limits.require("brackets inside each other", max(levels, default=0), BRACKETS)
     try:
-        return [node for node in parser.parse(text).statements if isinstance(node, ast.Statement)]
+        with contextlib.redirect_stderr(io.StringIO()):  # ANTLR prints what it is about to raise
+            program = parser.parse(text)
+        return [node for node in program.statements if isinstance(node, ast.Statement)]
     except RecursionError:
         raise qc.InputError("an expression or a block is nested too deeply") from None
     except ValueError as error:  # a number of thousands of digits

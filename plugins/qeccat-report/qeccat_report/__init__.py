@@ -19,6 +19,7 @@ from qeccat_report.protocol import Note, Reporter, Section, ShowsKeys
 from qeccat_report.scales import Axis
 from qeccat_report.sections.designs import Designs
 from qeccat_report.sections.estimates import Estimates
+from qeccat_report.sections.feedback import Feedback
 from qeccat_report.sections.memory import Points
 
 __all__ = [
@@ -110,7 +111,7 @@ def qeccat_kinds() -> list[qc.Kind]:
 
 @qc.hookimpl
 def qeccat_sections() -> dict[str, type]:
-    return {"designs": Designs, "estimates": Estimates, "points": Points}
+    return {"designs": Designs, "estimates": Estimates, "feedback": Feedback, "points": Points}
 
 
 @qc.hookimpl

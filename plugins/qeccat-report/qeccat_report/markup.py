@@ -2,6 +2,7 @@
 
 import html
 import itertools
+import re
 from collections.abc import Iterable, Sequence
 
 import attrs
@@ -102,7 +103,7 @@ def quantity(
         return tag("span", note or "–", class_="aside")
     shown = tag("span", "≤ " * (kind == "bound"), value, f" {unit}" * bool(unit), class_="value")
     below = [f"95%: {span(interval)}"] if interval else []
-    asides = [tag("span", text, class_="aside") for text in (*below, note) if text]
+    asides = [tag("span", _unbroken(text), class_="aside") for text in (*below, note) if text]
     label: list[Cell] = [" ", badge(kind)] if kind else []
     return tag("span", shown, *label, *asides, class_="quantity")
 
@@ -128,13 +129,26 @@ def table(
             f"{caption} The first {most} rows are shown; {rest} has them all.".strip(),
         )
     kept = [at for at in range(len(columns)) if any(row[at] not in (None, "") for row in shown)]
-    prose = {at for row in shown for at, cell in enumerate(row) if isinstance(cell, str) and len(cell) > 30}
+    prose = {at for row in shown for at, cell in enumerate(row) if isinstance(cell, str) and len(cell) > 22}
     head = tag("tr", *(tag("th", columns[at], scope="col") for at in kept))
     body = (
-        tag("tr", *(tag("td", row[at], class_="prose" if at in prose else None) for at in kept))
+        tag(
+            "tr",
+            *(
+                tag("td", _unbroken(row[at]), class_="prose") if at in prose else tag("td", row[at])
+                for at in kept
+            ),
+        )
         for row in shown
     )
     return figure(tag("div", tag("table", tag("thead", head), tag("tbody", *body)), class_="scroll"), caption)
+
+
+def _unbroken(cell: Cell) -> Cell:
+    """Text that wraps, but not inside a number such as 1e-5."""
+    if not isinstance(cell, str):
+        return cell
+    return Html(re.sub(r"[0-9.]+e-[0-9]+", r'<span class="whole">\g<0></span>', escaped(cell)))
 
 
 def figure(content: Html, caption: Cell, title: Cell = "") -> Html:

@@ -117,7 +117,7 @@ def _about(experiment: dict[str, object], versions: dict[str, object]) -> list[B
         )
     ]
     return [
-        "Intervals are 95%. Each number has one of these labels, beside it or over its column.",
+        "Intervals are 95%. A label stands beside its number, or over its column.",
         labels,
         *listed,
     ]

@@ -48,6 +48,7 @@ def run(experiment, folder):
 
 
 def text_of(page, section=None):
+    page = re.sub(r'<span class="whole">(.*?)</span>', r"\1", page)
     if section:
         page = next(part for part in page.split("<section") if f"<h2>{section}</h2>" in part)
     return " ".join(html.unescape(re.sub(r"<style>.*</style>|<[^>]*>", " ", page, flags=re.S)).split())
@@ -212,6 +213,49 @@ def test_an_infeasible_estimate_says_why(tmp_path, ratios):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert f"nfeasible because of {row.infeasible.term}" in text_of(page, "The answer")
     assert row.infeasible.fix in text_of(page) and "could not be made" not in page
+
+
+def test_a_measured_estimate(tmp_path):
+    small = {
+        "algorithm": {"name": "custom", "logical_qubits": 2, "cnots": 20},
+        "noise": {"name": "cat", "kappa_ratio": 3e-4},
+        "decoder": {"name": "mwpm"},
+        "estimate": {"rates": "measured", "precision": 0.3},
+    }
+    (row,) = run(ESTIMATE | small, tmp_path).estimates
+    page, (low, high) = (tmp_path / "report.html").read_text("utf-8"), row.phase_flip_interval
+    told = (
+        f"{report.number(row.phase_flip_error)} measured 95%: {report.number(low)} to {report.number(high)}"
+    )
+    assert told in text_of(page, "The answer")
+    rates = text_of(page, "Measured points, fit and operating point")
+    assert f"operating point: {report.number(row.phase_flip_error)}, measured" in rates
+    assert all(f"{each.role} {each.code_distance} {each.mean_photons}" in rates for each in row.measurements)
+
+
+@pytest.mark.parametrize("target", [1e-3, 1e-9])
+def test_designs(tmp_path, target):
+    design = {"logical_qubits": 10, "error_per_cycle": target, "precision": 0.3}
+    design |= {"sweep": {"code.distance": [3, 5], "noise.mean_photons": [3, 9]}}
+    tables = {"code": {"name": "repetition"}, "noise": {"name": "cat", "kappa_ratio": 3e-4}}
+    results = run(tables | {"decoder": {"name": "mwpm"}, "design": design}, tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert bool(results.designs) == (target == 1e-3) and results.rejected_designs
+    answer = f"{results.designs[0].total_qubits} physical qubits" if results.designs else "None of the 4"
+    assert answer in text_of(page, "The answer")
+    assert all(row.reason in text_of(page, "Designs") for row in results.designs + results.rejected_designs)
+    assert "bit flips alone" in text_of(page, "Designs") and "could not be made" not in page
+
+
+def test_feedback(page_of):
+    readout = {"cycle": 50, "runs": 20, "fidelity": 0.95, "fidelity_interval": [0.75, 0.999]}
+    readout |= {"x_per_cycle": 0.0, "x_per_cycle_interval": [0, 4e-3]}
+    readout |= {"z_per_cycle": 1e-3, "z_per_cycle_interval": [3e-5, 6e-3]}
+    entry = {"point": 1, "code": {"name": "steane"}, "noise": {"name": "cat"}, "readouts": [readout]}
+    answer = text_of(page_of({"format": 1, "feedback": [entry]}), "The answer")
+    assert all(
+        told in answer for told in ("0.95 measured 95%: 0.75 to 0.999", "≤ 4e-3 bound", "1e-3 measured")
+    )
 
 
 def test_a_large_sweep_stays_small(costed, page_of):

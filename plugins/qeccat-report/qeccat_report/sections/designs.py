@@ -46,8 +46,14 @@ class Designs:
         )
 
 
+def _several(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def _question(row: Row) -> str:
-    return f"{row.logical_qubits:,} logical qubit(s), each below {number(row.target)} errors per cycle"
+    return (
+        f"{_several(row.logical_qubits, 'logical qubit')}, each below {number(row.target)} errors per cycle"
+    )
 
 
 def _is_partial(row: Row) -> bool:
@@ -78,7 +84,7 @@ def _panel(rows: Sequence[Row]) -> Html:
             "article", title, verdict, tag("p", "The table below has the reason for each."), class_="refused"
         )
     headline = tag("p", tag("b", best.total_qubits), " physical qubits", class_="headline")
-    block = f"{best.blocks:,} block(s) of n = {best.n:,}, k = {best.k:,}, with ancillas"
+    block = f"{_several(best.blocks, 'block')} of n = {best.n:,}, k = {best.k:,}, with ancillas"
     figures = [
         ("Physical qubits", quantity(best.total_qubits, "exact", note=block)),
         (PER_CYCLE.capitalize(), _error(best)),
@@ -88,7 +94,7 @@ def _panel(rows: Sequence[Row]) -> Html:
         figures.append(("Of which bit flips", quantity(best.bit_flip_error, kind)))
     unsure = sum(row.status == "undecided" and row.total_qubits < best.total_qubits for row in rows)
     told = f"{settings(best.code)} under {settings(best.noise)}."
-    told += f" {unsure} cheaper design(s) are undecided, and may meet it too." * bool(unsure)
+    told += f" {_several(unsure, 'undecided design')} with fewer qubits may meet it too." * bool(unsure)
     return tag("article", title, headline, tag("p", told), cards(figures))
 
 

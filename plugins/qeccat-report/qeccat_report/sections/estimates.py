@@ -63,7 +63,8 @@ class Estimates:
 
 
 def _name(at: int, row: Row, count: int) -> str:
-    varied = f" ({settings(row.varied)})" * bool(row.varied)
+    told = {key.removeprefix("noise."): value for key, value in row.varied.items() if key != "estimate.rates"}
+    varied = f" ({settings(told)})" * bool(told)
     return f"{at}. " * (count > 1) + f"{row.algorithm} on {row.label}{varied}"
 
 
@@ -152,6 +153,8 @@ def _frontier(costed: Named) -> list[Block]:
         Series(label="chosen", points=marks([row for _, row, _ in fronts]), shape="ring", colour=-1)
     )
     caption = "Designs within the budget that no other beats in both qubits and time. All are computed."
+    if any(row.objective == "volume" for _, row, _ in fronts):
+        caption += " The objective also weighs photons and retries, so the chosen one may lie above them."
     if any(source_of(row) == "measured" for _, row, _ in fronts):
         caption += " Only the designs listed as measured have a measured rate; the others rest on the fit."
     caption += f" {len(fronts)} of {len(costed):,} estimates are drawn." * (len(fronts) < len(costed))
@@ -166,6 +169,7 @@ def _assumptions(row: Row) -> Iterator[tuple[str, str]]:
     for text in row.assumptions:
         cited = re.search(r"source: (.*)|([^(;]*arXiv:[\w./-]*\w)", text)
         yield text, sources.get(text) or (cited[cited.lastindex or 0].strip() if cited else "qeccat's model")
-    if row.noise:
-        yield f"the noise is {settings(row.noise)}", "the experiment, and its defaults"
+    if row.noise:  # an architecture derives the two loss rates from its own clock, and says so
+        keys = [key for key in row.noise if key not in ("kappa_1", "kappa_2")]
+        yield f"the noise is {settings(row.noise, keys)}", "the experiment, and its defaults"
     yield f"the objective is {shown(row.objective)}", "the experiment, and its defaults"

@@ -89,8 +89,9 @@ def _panel(name: str, row: Row) -> Html:
 def _overview(named: Named) -> Html:
     def cells(name: str, row: Row) -> list[Cell]:
         if row.total_qubits is None:
-            cause = f" because of {row.infeasible.term}" * (row.status == "infeasible")
-            return [name, tag("span", row.status + cause, class_="bad"), *[None] * 5]
+            cause = f"because of {row.infeasible.term}" * (row.status == "infeasible")
+            status = tag("span", row.status, tag("span", cause, class_="aside"), class_="bad")
+            return [name, status, *[None] * 5]
         flag = [tag("span", row.status, class_="bad aside")] * (row.status != "feasible")
         qubits = tag("b", _qubits(row, None), *flag)
         costs: list[Cell] = [qubits, duration(row.runtime_seconds), _failure(row, None)]

@@ -40,6 +40,7 @@ def code_rate(row: Row) -> Html:
         return rate(None, interval, "upper limit")
     decades = row.fit and source != "measured" and row.fit.get("decades")
     note = f"extrapolated {decades:.1f} decades" if decades and decades >= 0.05 else ""
+    note = note or "a law; not measured" * (source == "published")
     return quantity(_phase_flips(row), LABELS.get(source, "computed"), interval=interval, note=note)
 
 
@@ -49,7 +50,7 @@ def blocks(name: str, row: Row, results: qc.Results) -> Iterator[Block]:
     if row.total_qubits is not None and (at := _operating_point(row, fit)):
         yield _against_noise(name, row, at, fit, results.points)
     elif row.total_qubits is not None and row.fit:
-        yield f"{name}: nothing was measured here. Its rate follows {row.fit.formula} ({row.fit.source})."
+        yield f"{name}: nothing was measured here. Its rate ({row.fit.source}): {row.fit.formula}."
     if measurements := row.get("measurements"):
         yield from _measured(name, measurements, LABELS[_law_source(row)])
 
@@ -64,6 +65,10 @@ def _operating_point(row: Row, fit: Row | None) -> Row | None:
     )
 
 
+def _design(row: Row) -> str:
+    return f"distance {row.code_distance}" + f", {number(row.mean_photons)} photons" * bool(row.mean_photons)
+
+
 def _against_noise(name: str, row: Row, at: Row, fit: Row | None, points: Sequence[Row]) -> Html:
     series, caption = _behind(fit, points, row.mean_photons) if fit else ([], "")
     curve = [Mark(each.strength, each.value, each.low, each.high) for each in row.fit.get("curve", ())]
@@ -72,28 +77,26 @@ def _against_noise(name: str, row: Row, at: Row, fit: Row | None, points: Sequen
         design = {"distance": row.code_distance, "mean_photons": row.mean_photons}
         curve = curves.law(fit, design, min(ends), max(ends), band=True)
     kind = LABELS[_law_source(row)]
-    photons = f", {number(row.mean_photons)} photons" if row.mean_photons else ""
     if curve:
-        label = f"{kind} law at distance {row.code_distance}{photons}"
+        label = f"{kind} law at {_design(row)}"
         series.append(Series(label=label, curve=curve, dashed=True, colour=-1))
-    chosen = [each for each in row.get("measurements") or () if each.role == "chosen"]
-    if chosen:
-        here, kind = (
-            mark(at.strength, chosen[0].error_per_cycle, chosen[0].interval, chosen[0].status),
-            "measured",
-        )
-        series.append(
-            Series(label="measured at the operating point", points=[here], shape="diamond", colour=7)
-        )
-        here = Mark(here.x, here.y or here.high)
-    else:
-        here = Mark(at.strength, at.value)
-    series.append(
-        Series(label=f"operating point: {number(here.y)}, {kind}", points=[here], shape="ring", colour=-1)
-    )
+    measured = (row.get("measurements") or [])[:_MOST_CURVES]
+    here = Mark(at.strength, at.value)
+    for each in reversed(measured):  # the chosen one comes first, and is drawn on top
+        point = mark(at.strength, each.error_per_cycle, each.interval, each.status)
+        label = f"measured at {_design(each)}: {each.role}"
+        if each.role == "chosen":
+            here, kind = Mark(point.x, point.y or point.high), "measured" if point.y else "bound"
+            series.append(Series(label=label, points=[point], shape="diamond", colour=7))
+        elif each.role == "turned down" and each.interval:
+            series.append(Series(label=label, points=[point], colour=6))
+    label = f"operating point: {number(here.y)}, {kind}"
+    series.append(Series(label=label, points=[here], shape="ring", colour=-1))
     band = ", and the band its 95% interval" * any(each.low is not None for each in curve)
     caption = f"The law is {row.fit.formula} ({row.fit.source}: {row.fit.label}){band}. {caption}"
-    caption += " This run measured no point of it." * (not fit and not chosen)
+    if fit and not fit.get("wider"):
+        caption += " The band leaves out the error of the law's form, so the true rate may lie outside it."
+    caption += " This run measured no point of it." * (not fit and not measured)
     return plot(series, x=Axis(at.variable, True), y=Axis(PER_CYCLE, True), title=name, caption=caption)
 
 

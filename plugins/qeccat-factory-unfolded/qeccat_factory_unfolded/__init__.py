@@ -1,10 +1,19 @@
 """Unfolded distillation: magic states from a few dozen biased qubits."""
 
+from typing import TYPE_CHECKING
+
 import attrs
 
 import qeccat_core as qc
 from qeccat_core.terminal import number
 from qeccat_estimate import Designs, Host, Notes
+from qeccat_factory_unfolded.trial import SOURCE, Design, noisy_circuit, unfolded_trial
+from qeccat_magic import Conditions, Trial
+
+if TYPE_CHECKING:
+    import stim
+
+__all__ = ["Unfolded"]
 
 _PHASE_FLIPS, _BIAS = 1e-3, 5e6  # at which the published figures hold
 
@@ -13,13 +22,52 @@ _PHASE_FLIPS, _BIAS = 1e-3, 5e6  # at which the published figures hold
 class Unfolded:
     """Unfolded distillation (Ruiz et al., arXiv:2507.12511): T-type states, four to a Toffoli.
 
-    The defaults are the published figures, for phase flips of 0.1% and a bias above 5e6; they are not scaled
-    to other hardware. Alone it serves about 3e5 Toffolis; for more, make it the `source` of "15-to-1".
+    `error`, `qubits` and `rounds` are by default the published figures, for phase flips of 0.1% and a bias
+    above 5e6. The other settings describe its circuit, which the job [magic] simulates at your noise, as does
+    an estimate with measured rates. Alone it serves about 3e5 Toffolis; for more, make it the `source` of
+    "15-to-1".
     """
 
     error: float = qc.setting(3e-7, "the error of one state", minimum=0, below=1)
     qubits: int = qc.setting(53, "physical qubits in one factory", minimum=1, maximum=10**9)
     rounds: float = qc.setting(5.5, "cycles for each accepted state", minimum=1e-3, maximum=10**9)
+    distance: int = qc.setting(9, "of the repetition code that holds the state", minimum=3, maximum=99)
+    check_rounds: int = qc.setting(5, "rounds of checks before the rotations", minimum=1, maximum=50)
+    quiet_rounds: int = qc.setting(
+        1, "discard the attempt if a check changes in this many last rounds", minimum=0
+    )
+    rotation_error: float | None = qc.setting(
+        None,
+        "the depolarizing noise of a rotation about X; by default a one-qubit gate's, or on cats a CNOT's",
+        minimum=0,
+        maximum=0.75,
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.quiet_rounds >= self.check_rounds:
+            reason = f"it must be below check_rounds, {self.check_rounds}, as the first round is random"
+            raise qc.SettingError("quiet_rounds", self.quiet_rounds, reason)
+
+    @property
+    def _design(self) -> Design:
+        return Design(self.distance, self.check_rounds, self.quiet_rounds, self.rotation_error)
+
+    @property
+    def _stated(self) -> list[str]:
+        """The figures that the user gave in place of the published ones."""
+        fields = attrs.fields_dict(Unfolded)
+        figures = {"error": self.error, "qubits": self.qubits, "rounds": self.rounds}
+        return [key for key, value in figures.items() if value != fields[key].default]
+
+    def circuit(self, noise: qc.NoiseModel) -> "stim.Circuit":
+        """The noisy stand-in. Four observables check the rotations, and the last is the state's sign."""
+        return noisy_circuit(self._design, noise)[1]
+
+    def trial(self, conditions: Conditions) -> Trial:
+        for key in self._stated:
+            reason = "a simulation finds that by itself; its circuit has distance and check_rounds"
+            raise qc.SettingError(key, attrs.asdict(self)[key], reason)
+        return unfolded_trial(self._design, conditions)
 
     def designs(self, host: Host) -> Designs:
         if host.bias <= 1:
@@ -37,7 +85,9 @@ class Unfolded:
                 f"unfolded distillation is published for a bias above {number(_BIAS)}, but this hardware has "
                 f"{number(host.bias, 2)}, so its error may be far higher"
             )
-        whose = "published (Ruiz et al., arXiv:2507.12511)" if self == Unfolded() else "stated"
+        if self._design != Unfolded()._design:
+            warnings.append("unfolded's circuit was not simulated, so its settings had no effect")
+        whose = "stated" if self._stated else f"published ({SOURCE})"
         figures = f"{self.qubits} qubits, {self.rounds:g} rounds, error {number(self.error)}"
         return Designs(
             state="t",

@@ -51,7 +51,9 @@ from qeccat_core.model.abilities import (
     is_standalone,
     strengths_of,
 )
+from qeccat_core.model.conditioned import Conditioned, conditioned
 from qeccat_core.model.decoder import Assessing, CompiledDecoder, Converging, Decoder
+from qeccat_core.model.erasures import HeraldedDecoder, heralded_decoder
 from qeccat_core.model.faults import FaultModel, Pieces
 from qeccat_core.model.graph import DecodingGraph, decoding_graph, with_pieces
 from qeccat_core.model.memory import Memory
@@ -59,6 +61,16 @@ from qeccat_core.model.noise import LEVELS, TWO_QUBIT_PAULIS, Channels, Flips, N
 from qeccat_core.model.rounds import ROUND_RULE, detector_rounds
 from qeccat_core.model.sectors import ProblemDecoder, Sector
 from qeccat_core.model.simulator import Problem, Simulator
+from qeccat_core.model.sited import SiteProblem
+from qeccat_core.model.sites import (
+    Extensible,
+    LocalNoise,
+    NoisyRound,
+    Site,
+    bit_flip_chance,
+    noisy_round,
+    round_steps,
+)
 from qeccat_core.plugins.components import Configured, configure, create
 from qeccat_core.plugins.describe import describe
 from qeccat_core.plugins.hooks import Kind, Proposal, hookimpl
@@ -93,33 +105,38 @@ __all__ = [
     "Code",
     "Command",
     "CompiledDecoder",
+    "Conditioned",
     "Configured",
-    "Converging",
     "Consulting",
+    "Converging",
     "Counts",
     "Decoder",
+    "DecodesGraph",
     "DecodingError",
     "DecodingGraph",
-    "DecodesGraph",
     "DefaultForLevels",
     "Discarding",
     "Executor",
     "Experiment",
+    "Extensible",
     "FaultModel",
     "Fit",
     "Flips",
     "HasCovariates",
     "HasDerived",
     "HasStrengths",
+    "HeraldedDecoder",
     "InputError",
     "Job",
     "Kind",
     "LEVELS",
+    "LocalNoise",
     "Memory",
     "MemoryPoint",
     "MemoryText",
     "Method",
     "NoiseModel",
+    "NoisyRound",
     "Operation",
     "Outcome",
     "OwnCircuit",
@@ -133,6 +150,7 @@ __all__ = [
     "Problem",
     "ProblemDecoder",
     "Proposal",
+    "ROUND_RULE",
     "Registry",
     "Request",
     "Results",
@@ -145,9 +163,10 @@ __all__ = [
     "ServesUnnamed",
     "SettingError",
     "Simulator",
+    "Site",
+    "SiteProblem",
     "StabilizerCode",
     "Standalone",
-    "ROUND_RULE",
     "TWO_QUBIT_PAULIS",
     "TakesNoise",
     "Task",
@@ -155,7 +174,9 @@ __all__ = [
     "add_component_arguments",
     "add_override_arguments",
     "binomial_interval",
+    "bit_flip_chance",
     "component_from_arguments",
+    "conditioned",
     "configure",
     "covariates_of",
     "create",
@@ -165,6 +186,7 @@ __all__ = [
     "describe",
     "detector_rounds",
     "fingerprint",
+    "heralded_decoder",
     "hookimpl",
     "is_standalone",
     "limits",
@@ -172,6 +194,7 @@ __all__ = [
     "located",
     "measure_points",
     "memory_points",
+    "noisy_round",
     "overrides_from_arguments",
     "parse_assignment",
     "per_cycle_per_logical",
@@ -181,6 +204,7 @@ __all__ = [
     "read_text",
     "registry",
     "require_preset_or",
+    "round_steps",
     "run",
     "setting",
     "show",

@@ -81,6 +81,7 @@ def decoding_task(
     models = [
         [faults.num_detectors, faults.checks.nnz, f"{faults.priors.sum():.6e}"]
         + ["variants"] * (sees_graph and faults.variants is not None)  # the first release lost these
+        + ["heralds"] * (faults.heralds is not None)  # and took these for plain detectors
         for faults in (sector.faults for sector in problem.sectors)
     ]
     return Task(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from qeccat_core.arrays import Bits, Floats, Numbers
 from qeccat_core.errors import InputError
 from qeccat_core.gf2.sparse import BinaryMatrix, numeric_array
+from qeccat_core.model.heralds import checked_heralds, exclusive_sites, herald_of, heralds_among
 from qeccat_core.model.pieces import Pieces as Pieces
 from qeccat_core.model.pieces import Variants, merged_variants
 
@@ -18,6 +19,7 @@ class FaultModel:
 
     The matrices may be dense or scipy sparse, and one number serves as the prior of every fault.
     `times`, if known, is the round of each detector. `pieces` and `variants` are for matching alone.
+    `heralds` are the detectors that report erasures and the like: the faults on one exclude each other.
     """
 
     def __init__(
@@ -28,6 +30,7 @@ class FaultModel:
         *,
         pieces: Pieces | None = None,
         times: ArrayLike | None = None,
+        heralds: ArrayLike | None = None,
     ) -> None:
         self.checks = BinaryMatrix(checks, name="checks")
         self.observables = BinaryMatrix(observables, name="observables")
@@ -43,7 +46,7 @@ class FaultModel:
             raise InputError(f"there are {count} faults, but priors has the shape {given.shape}")
         for fault in np.flatnonzero(~((self.priors >= 0) & (self.priors <= 1)))[:1]:
             raise InputError(f"the prior of fault {fault} is {self.priors[fault]}, but must be from 0 to 1")
-        self.pieces = pieces
+        self.pieces, self.heralds = pieces, checked_heralds(heralds, self.checks, self.priors)
         self.variants: Variants | None = None
         self.times = None if times is None else np.array(times, np.int64)
         if self.times is not None and self.times.shape != (self.num_detectors,):
@@ -67,7 +70,7 @@ class FaultModel:
         numbers = np.full(self.num_faults, -1)
         numbers[chosen] = np.arange(len(chosen))
         checks, observables = self.checks.take_columns(chosen), self.observables.take_columns(chosen)
-        model = FaultModel(checks, observables, self.priors[chosen], times=self.times)
+        model = FaultModel(checks, observables, self.priors[chosen], times=self.times, heralds=self.heralds)
         model.pieces = self.pieces and self.pieces.renumbered(numbers)
         model.variants = self.variants and self.variants.renumbered(numbers)
         return model
@@ -76,7 +79,7 @@ class FaultModel:
         """The same faults, as these detectors and observables alone see them."""
         times = None if self.times is None else self.times[np.asarray(detectors, np.int64)]
         parts = self.checks.take_rows(detectors), self.observables.take_rows(observables)
-        model = FaultModel(*parts, self.priors, times=times)
+        model = FaultModel(*parts, self.priors, times=times, heralds=heralds_among(self.heralds, detectors))
         model.pieces = self.pieces and self.pieces.restrict(detectors, observables)
         model.variants = self.variants and self.variants.restrict(detectors, observables)
         return model
@@ -97,12 +100,12 @@ class FaultModel:
 
         Matching gets the same graph from it, as its `variants` keep each way that an effect was split.
         """
-        effects = self.effects()
+        effects, is_heralded = self.effects(), (herald_of(self.heralds, self.checks) >= 0).tolist()
         combined: dict[int, tuple[int, float]] = {}
         for fault, (effect, p) in enumerate(zip(effects.tolist(), self.priors.tolist(), strict=True)):
             if effect >= 0 and p > 0:
                 first, q = combined.get(effect, (fault, 0.0))
-                combined[effect] = first, p * (1 - q) + q * (1 - p)
+                combined[effect] = first, min(p + q, 1) if is_heralded[fault] else p * (1 - q) + q * (1 - p)
         model = self.take_faults([first for first, _ in combined.values()])
         model.priors = np.array([p for _, p in combined.values()], np.float64)
         numbers = np.full(len(effects) + 1, -1)
@@ -114,7 +117,8 @@ class FaultModel:
         """Random shots: detections (shots, detectors) and flips (shots, observables)."""
         from qeccat_core.model.sampler import sample_sites
 
-        return sample_sites(self, np.arange(self.num_faults + 1), shots, seed)
+        order, sites = exclusive_sites(self.heralds, self.checks)
+        return sample_sites(self if self.heralds is None else self.take_faults(order), sites, shots, seed)
 
     def __repr__(self) -> str:
         sizes = self.num_detectors, self.num_observables, self.num_faults

@@ -52,4 +52,5 @@ def with_pieces(faults: FaultModel, *, all_or_none: bool = False) -> FaultModel:
         owners += [owner] * len(best)
     found = parts.take(np.array(chosen, np.int64))._replace(owners=np.array(owners, np.int64))
     pieces = joined(parts.take(kept), found)
-    return FaultModel(faults.checks, faults.observables, faults.priors, pieces=pieces, times=faults.times)
+    whole = faults.checks, faults.observables, faults.priors
+    return FaultModel(*whole, pieces=pieces, times=faults.times, heralds=faults.heralds)

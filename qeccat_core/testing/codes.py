@@ -1,5 +1,6 @@
 """Conformance of code families and noise models."""
 
+import contextlib
 import itertools
 import math
 
@@ -13,6 +14,8 @@ from qeccat_core.jobs.memory.direct import DirectSimulator
 from qeccat_core.model.abilities import HasStrengths, covariates_of, derived_of
 from qeccat_core.model.memory import Memory
 from qeccat_core.model.noise import LEVELS, Channels, NoiseModel
+from qeccat_core.model.sited import SiteProblem
+from qeccat_core.model.sites import LocalNoise
 from qeccat_core.testing.components import check_component, require
 from qeccat_core.testing.fixtures import small_codes
 
@@ -84,6 +87,8 @@ def check_noise(component: NoiseModel) -> None:
     for group, keys in groups.items():
         for key in keys:
             require(key in dir(component), f"{group} names {key}, which is not a setting")
+    if isinstance(component, LocalNoise):
+        return _check_local_noise(component)
     noisy = False
     for level in LEVELS:
         try:
@@ -99,3 +104,21 @@ def check_noise(component: NoiseModel) -> None:
                 DirectSimulator().prepare(memory).faults.num_faults, f"no noise reaches the {level} level"
             )
     require(noisy, "no level has any noise")
+
+
+def _check_local_noise(component: NoiseModel) -> None:
+    noisy = False
+    for level in LEVELS:
+        with contextlib.suppress(InputError):
+            component.channels(level)
+            raise AssertionError(
+                "noise that lists its sites must refuse `channels`, so that none averages it"
+            )
+        for code in small_codes().values():
+            with contextlib.suppress(InputError):
+                first, again = (
+                    SiteProblem(Memory(code=code, noise=component, level=level)) for _ in range(2)
+                )
+                require(first.round.sites == again.round.sites, f"two calls differ at the {level} level")
+                noisy |= first.faults.num_faults > 0
+    require(noisy, "no level has any noise on any small code")

@@ -21,7 +21,10 @@ class Matching:
 
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:
         """The decoder for `faults`."""
-        graph = qc.decoding_graph(faults, advice='use "bp-osd", which takes any fault')
+        advice = 'use "bp-osd", which takes any fault'
+        if faults.heralds is not None:
+            return qc.heralded_decoder(faults, self, advice=advice)
+        graph = qc.decoding_graph(faults, advice=advice)
         from qeccat_mwpm.compiled import CompiledMatching
 
         return CompiledMatching(graph)
@@ -35,6 +38,8 @@ def qeccat_decoders() -> dict[str, type]:
 @qc.hookimpl
 def qeccat_propose_decoder(faults: qc.FaultModel) -> qc.Proposal | None:
     """Where every fault is itself an edge, matching finds the likeliest faults exactly."""
+    if faults.heralds is not None:
+        faults = qc.conditioned(faults, graph=False).model
     is_graph = faults.variants is None and (faults.pieces is None or not len(faults.pieces.owners))
     if is_graph and (faults.checks.column_weights[faults.priors > 0] <= 2).all():
         return qc.Proposal({"name": "mwpm"}, rank=1)

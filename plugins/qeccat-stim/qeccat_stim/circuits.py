@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 import qeccat_core as qc
+from qeccat_stim.local import local_text
 from qeccat_stim.own import OwnMemory
-from qeccat_stim.writing import channel_lines
+from qeccat_stim.writing import channel_lines, logical_lines, pauli_products
 
 
 def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float = 0.0) -> str:
@@ -17,6 +18,8 @@ def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float 
     With basis "both", each logical qubit is paired with a noiseless reference qubit, so that its X and Z
     can be watched at once.
     """
+    if isinstance(memory.noise, qc.LocalNoise):
+        return local_text(memory)
     code, channels = memory.code, memory.channels
     if not channels.is_pauli:
         raise qc.InputError('a Stim circuit holds Pauli noise only; the simulator "state-vector" runs this')
@@ -29,10 +32,7 @@ def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float 
         else memory.parts[part]
     )
     watched = memory.watched[detectors[memory.times[detectors] == 0]]
-    checks, logicals = _products(code.checks), _products(memory.observables)
-    if memory.basis == "both":
-        first = code.n + count
-        logicals = [f"{p}*{'XZ'[i // code.k]}{first + i % code.k}" for i, p in enumerate(logicals)]
+    checks, logicals = pauli_products(code.checks), logical_lines(memory, observables)
 
     def noise(name: str, probabilities: Sequence[float], qubits: Iterable[int]) -> list[str]:
         return channel_lines(name, [p if p >= smallest else 0.0 for p in probabilities], qubits)
@@ -50,10 +50,6 @@ def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float 
         """`now[c]` and `before[c]` are the positions of check c's outcome in its round's record."""
         lines = [f"DETECTOR({c}, 0) rec[{now[c] - count}] rec[{before[c] - 2 * count}]" for c in watched]
         return [*lines, "SHIFT_COORDS(0, 1)"]
-
-    def read_logicals() -> list[str]:
-        includes = [f"OBSERVABLE_INCLUDE({i}) rec[{o - len(logicals)}]" for i, o in enumerate(observables)]
-        return [f"MPP {' '.join(logicals)}", *includes]
 
     in_order, noiseless = np.arange(count), np.zeros(count)
     position = in_order
@@ -84,20 +80,13 @@ def circuit_text(memory: qc.Memory, *, part: int | None = None, smallest: float 
         body = noise("PAULI_CHANNEL_1", channels.data, range(code.n))
         body += [*perfect_round(memory.misread), "TICK"]
 
-    lines = [*read_logicals(), *perfect_round(noiseless), "TICK", *body, *compare(position, in_order)]
+    lines = [*logicals, *perfect_round(noiseless), "TICK", *body, *compare(position, in_order)]
     if memory.rounds > 1:
         lines += [f"REPEAT {memory.rounds - 1} {{", *body, *compare(position, position), "}"]
     if memory.level != "code-capacity":
         lines += [*perfect_round(noiseless), *compare(in_order, position)]
-    return "\n".join([*lines, *read_logicals()])
+    return "\n".join([*lines, *logicals])
 
 
 def _join(qubits: Iterable[int]) -> str:
     return " ".join(map(str, qubits))
-
-
-def _products(paulis: qc.Paulis) -> list[str]:
-    factors: list[list[str]] = [[] for _ in range(len(paulis))]
-    for operator, qubit, pauli in zip(*(column.tolist() for column in paulis.entries()), strict=True):
-        factors[operator].append(f"{'IXZY'[pauli]}{qubit}")
-    return ["*".join(product) for product in factors]

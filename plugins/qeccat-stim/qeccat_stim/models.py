@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +11,7 @@ import qeccat_core as qc
 from qeccat_core.arrays import Numbers
 from qeccat_stim import sources
 from qeccat_stim.errors import CARET, END, FIRST_OBSERVABLE, read_errors
+from qeccat_stim.heralds import marked, model_heralds
 
 if TYPE_CHECKING:
     import stim
@@ -20,11 +21,13 @@ _INEXACT = ("PAULI_CHANNEL_1", "DEPOLARIZE1", "DEPOLARIZE2")
 _SMALLEST_EXACT = 1e-9
 
 
-def fault_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
+def fault_model(dem: "stim.DetectorErrorModel", *, heralds: Sequence[int] | None = None) -> qc.FaultModel:
     """The fault model of a Stim detector error model: one fault for each `error`, in order.
 
     A fault is the sum of its parts between `^`; those are kept as its pieces, for matching. Faults
     left on three or more detectors are split too, if the model has edges that add up to every one of them.
+    `heralds` are the detectors of heralded channels, whose faults exclude each other. By default they are
+    recognised in the model; give [] for none.
     """
     import stim
 
@@ -34,7 +37,9 @@ def fault_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:
             "a circuit gives one with detector_error_model()"
         )
     sources.require_size(dem)
-    return qc.with_pieces(read_model(dem), all_or_none=True)
+    faults = read_model(dem)
+    faults = marked(faults, model_heralds(faults) if heralds is None else list(heralds))
+    return qc.with_pieces(faults, all_or_none=True)
 
 
 def read_model(dem: "stim.DetectorErrorModel") -> qc.FaultModel:

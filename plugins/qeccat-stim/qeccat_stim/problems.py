@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import qeccat_core as qc
 from qeccat_stim.circuits import circuit_text
+from qeccat_stim.heralds import circuit_heralds, marked, model_heralds
 from qeccat_stim.models import analyse, read_model, whole_faults
 from qeccat_stim.own import OwnMemory
 from qeccat_stim.samplers import Bits, FrameSampler, Sampler
@@ -52,6 +53,24 @@ class MemoryProblem(qc.Problem):
         return read_model(analyse(circuit_text(self._memory, part=part), decompose=False))
 
 
+class _LocalProblem(qc.SiteProblem):
+    """The core's models of the sites, with shots from Stim."""
+
+    def __init__(self, memory: qc.Memory, sampler: type[Sampler]) -> None:
+        self._sampler = sampler(circuit_text(memory))
+        super().__init__(memory)
+        self.largest_batch = self._sampler.largest_batch
+
+    def sample(self, shots: int, seed: int) -> tuple[Bits, Bits]:
+        return self._sampler.sample(shots, seed)
+
+
+def memory_problem(memory: qc.Memory | None, sampler: type[Sampler]) -> qc.Problem:
+    if memory is not None and isinstance(memory.noise, qc.LocalNoise):
+        return _LocalProblem(memory, sampler)
+    return MemoryProblem(memory, sampler)
+
+
 class _ModelProblem(qc.Problem):
     """Shots come from the sampler if there is one, and else from the model."""
 
@@ -62,14 +81,19 @@ class _ModelProblem(qc.Problem):
         *,
         notes: Sequence[str] = (),
         is_pauli: bool = True,
+        heralds: bool = True,
     ) -> None:
         self._sampler = sampler
-        faults, notes = whole_faults(qc.with_pieces(read_model(model), all_or_none=True)), list(notes)
+        faults, notes = read_model(model), list(notes)
+        if heralds:
+            faults = _with_heralds(faults, sampler, notes)
+        faults = whole_faults(qc.with_pieces(faults, all_or_none=True))
         if not faults.num_faults:
             notes.append("the error model is empty: no noise flips a detector or an observable")
         elif not faults.checks.nnz:
             notes.append("no noise flips a detector, so there is nothing to decode")
         largest_batch = sampler.largest_batch if sampler else None
+        is_pauli = is_pauli and faults.heralds is None
         super().__init__(faults, notes=notes, is_pauli=is_pauli, largest_batch=largest_batch)
 
     def sample(self, shots: int, seed: int) -> tuple[Bits, Bits]:
@@ -79,6 +103,25 @@ class _ModelProblem(qc.Problem):
         if self._sampler is None:
             return super().sample_slices(shots, seed)
         return self._sampler.sample_slices(shots, seed)
+
+
+def _with_heralds(faults: qc.FaultModel, sampler: Sampler | None, notes: list[str]) -> qc.FaultModel:
+    """With the circuit's heralds, or else those that the model seems to have. It adds to `notes`."""
+    if sampler is None:
+        if len(heralds := model_heralds(faults)):
+            notes.append(
+                f"{len(heralds):,} detectors, the first D{heralds[0]}, are read as heralds, so the errors on "
+                "each exclude each other; simulator.heralds = false keeps them independent"
+            )
+        return marked(faults, heralds)
+    heralds, unread = circuit_heralds(sampler.circuit)
+    if unread:
+        notes.append(f"{unread:,} heralds have no DETECTOR of their own, so they do not count as erasures")
+    try:
+        return marked(faults, heralds)
+    except qc.InputError as error:  # a model from a file need not keep them apart
+        notes.append(f"the heralds are decoded as plain detectors: {error}")
+        return faults
 
 
 class FileProblem(_ModelProblem):
@@ -92,6 +135,7 @@ class FileProblem(_ModelProblem):
         *,
         allow_gauge_detectors: bool = False,
         notes: Sequence[str] = (),
+        heralds: bool = True,
     ) -> None:
         import stim
 
@@ -109,7 +153,7 @@ class FileProblem(_ModelProblem):
                 f"but {dem.path} has {dem.detectors} and {dem.observables}; they must agree"
             )
         with qc.located(str(dem.path) if dem else ""):
-            super().__init__(model, shots, notes=notes, is_pauli=not (circuit and dem))
+            super().__init__(model, shots, notes=notes, is_pauli=not (circuit and dem), heralds=heralds)
 
 
 def circuit_problem(circuit: "stim.Circuit", *, allow_gauge_detectors: bool = False) -> qc.Problem:

@@ -7,11 +7,13 @@ import attrs
 
 import qeccat_core as qc
 from qeccat_stim.noisy import noise_notes, noisy_text
-from qeccat_stim.problems import FileProblem, MemoryProblem
+from qeccat_stim.problems import FileProblem, memory_problem
+from qeccat_stim.problems import MemoryProblem as MemoryProblem
 from qeccat_stim.samplers import FrameSampler, Sampler, TableauSampler
 from qeccat_stim.sources import Source, read_source
 
 _GAUGE = "accept detectors that are random without noise; each becomes a fault of probability 1/2"
+_HERALDS = "take the detectors of a file's heralded channels as heralds, and not as plain detectors"
 
 
 @attrs.frozen(kw_only=True)
@@ -28,6 +30,7 @@ class Frame:
         None, "a .dem error model to sample; beside a circuit, the model to decode its shots with"
     )
     allow_gauge_detectors: bool = qc.setting(False, _GAUGE)
+    heralds: bool = qc.setting(True, _HERALDS)
 
     @property
     def standalone(self) -> bool:
@@ -35,7 +38,7 @@ class Frame:
 
     def prepare(self, memory: qc.Memory | None) -> qc.Problem:
         if not self.standalone:
-            return MemoryProblem(memory, FrameSampler)
+            return memory_problem(memory, FrameSampler)
         return _file_problem(self, FrameSampler, None)
 
     def prepare_noisy(self, noise: qc.NoiseModel) -> qc.Problem:
@@ -51,6 +54,7 @@ class Tableau:
 
     circuit: Path | None = qc.setting(None, "a .stim circuit to run, with no code or level")
     allow_gauge_detectors: bool = qc.setting(False, _GAUGE)
+    heralds: bool = qc.setting(True, _HERALDS)
 
     @property
     def standalone(self) -> bool:
@@ -58,7 +62,7 @@ class Tableau:
 
     def prepare(self, memory: qc.Memory | None) -> qc.Problem:
         if not self.standalone:
-            return MemoryProblem(memory, TableauSampler)
+            return memory_problem(memory, TableauSampler)
         return _file_problem(self, TableauSampler, None)
 
     def prepare_noisy(self, noise: qc.NoiseModel) -> qc.Problem:
@@ -73,7 +77,12 @@ def _file_problem(
         raise qc.InputError(f'{simulator.circuit} is an error model, which has no state; use "frame"')
     circuit, notes = (circuit, []) if noise is None else with_noise(circuit, noise)
     return FileProblem(
-        circuit, dem, sampler, allow_gauge_detectors=simulator.allow_gauge_detectors, notes=notes
+        circuit,
+        dem,
+        sampler,
+        allow_gauge_detectors=simulator.allow_gauge_detectors,
+        notes=notes,
+        heralds=simulator.heralds,
     )
 
 

@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
+import qeccat_core as qc
+from qeccat_core.arrays import Numbers
+
 if TYPE_CHECKING:
     import stim
 
@@ -46,6 +49,24 @@ def channel_lines(name: str, probabilities: Sequence[float], qubits: Iterable[in
         name, terms = f"{'XYZ'[terms.index(max(terms))]}_ERROR", [max(terms)]
     targets = " ".join(map(str, qubits)) if any(terms) else ""
     return [f"{name}({', '.join(map(repr, terms))}) {targets}"] if targets else []
+
+
+def pauli_products(paulis: qc.Paulis) -> list[str]:
+    """Each as a target of MPP."""
+    factors: list[list[str]] = [[] for _ in range(len(paulis))]
+    for operator, qubit, pauli in zip(*(column.tolist() for column in paulis.entries()), strict=True):
+        factors[operator].append(f"{'IXZY'[pauli]}{qubit}")
+    return ["*".join(product) for product in factors]
+
+
+def logical_lines(memory: qc.Memory, observables: Numbers) -> list[str]:
+    """A perfect measurement of the logical operators, in which these count as the observables."""
+    code, logicals = memory.code, pauli_products(memory.observables)
+    if memory.basis == "both":
+        first = code.n + len(code.checks)
+        logicals = [f"{p}*{'XZ'[i // code.k]}{first + i % code.k}" for i, p in enumerate(logicals)]
+    includes = [f"OBSERVABLE_INCLUDE({i}) rec[{o - len(logicals)}]" for i, o in enumerate(observables)]
+    return [f"MPP {' '.join(logicals)}", *includes]
 
 
 def _tag(tag: str) -> str:

@@ -156,16 +156,3 @@ def test_a_surface_code_model_with_no_pieces_is_matched_as_well_as_one_with_them
     expected = (peer.decode_batch(detections) != flips).sum()
     found = (through_sinter(circuit.detector_error_model(), "mwpm")(detections) != flips).sum()
     assert found < expected + 2 * expected**0.5
-
-
-def test_a_herald_is_split_off_and_tells_matching_nothing():
-    # Three bits are each erased with 0.3, and so flipped with 0.15; a majority of them flips with 0.06075.
-    circuit = stim.Circuit(
-        "HERALDED_ERASE(0.3) 0 1 2\nM 0 1 2\nDETECTOR rec[-1] rec[-2]\nDETECTOR rec[-2] rec[-3]\n"
-        "DETECTOR rec[-4]\nDETECTOR rec[-5]\nDETECTOR rec[-6]\nOBSERVABLE_INCLUDE(0) rec[-1]"
-    )
-    problem = circuit_problem(circuit)
-    detections, flips = problem.sample(20_000, 1)
-    for name, expected in ("mwpm", 0.06075), ("bp-osd", 0.3**3 / 2):
-        wrong = problem.compile(qc.create("decoder", name)).decode(detections) != flips
-        assert wrong.mean() == pytest.approx(expected, abs=4 * (expected / 20_000) ** 0.5)

@@ -22,7 +22,12 @@ class UnionFind:
 
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:
         """The decoder for `faults`."""
-        graph = qc.decoding_graph(faults, advice='use "bp-osd", which takes any fault')
+        advice = 'use "bp-osd", which takes any fault'
+        if faults.heralds is not None:
+            from qeccat_unionfind.erased import HeraldedUnionFind
+
+            return HeraldedUnionFind(qc.conditioned(faults, graph=True, advice=advice))
+        graph = qc.decoding_graph(faults, advice=advice)
         from qeccat_unionfind.compiled import CompiledUnionFind
 
         return CompiledUnionFind(graph)

@@ -2,10 +2,14 @@
 
 from qeccat_core.model.memory import Memory
 from qeccat_core.model.noise import TWO_QUBIT_PAULIS
+from qeccat_core.model.sites import LocalNoise, bit_flip_chance
 
 
 def unseen_bit_flips(memory: Memory) -> float:
     """Expected bit flips in a round, per logical qubit. An upper bound: each counts as a logical error."""
+    if isinstance(memory.noise, LocalNoise):
+        sites = memory.noise.noisy_round(memory.code, memory.level).sites
+        return sum(map(bit_flip_chance, sites)) / memory.code.k
     channels, code = memory.channels, memory.code
     if memory.level != "circuit":
         return code.n * (channels.data.x + channels.data.y) / code.k

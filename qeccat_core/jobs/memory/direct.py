@@ -13,6 +13,8 @@ from qeccat_core.model.faults import FaultModel
 from qeccat_core.model.memory import Memory
 from qeccat_core.model.noise import LEVELS
 from qeccat_core.model.simulator import Problem
+from qeccat_core.model.sited import SiteProblem
+from qeccat_core.model.sites import LocalNoise
 
 
 @attrs.frozen(kw_only=True)
@@ -24,6 +26,8 @@ class DirectSimulator:
     def prepare(self, memory: Memory | None) -> Problem:
         if memory is None or memory.level not in self.default_for:
             raise InputError("it has no circuit level; leave [simulator] out, and the level picks one")
+        if isinstance(memory.noise, LocalNoise):
+            return SiteProblem(memory)
         if not memory.channels.is_pauli:
             raise InputError("it runs Pauli noise only")
         return DirectProblem(memory)

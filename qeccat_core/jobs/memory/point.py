@@ -12,6 +12,7 @@ from qeccat_core.model.abilities import DefaultForLevels, TakesNoise, is_standal
 from qeccat_core.model.memory import Memory
 from qeccat_core.model.noise import Channels
 from qeccat_core.model.simulator import Problem
+from qeccat_core.model.sites import LocalNoise
 from qeccat_core.plugins.components import Configured, as_configured, configure, create
 from qeccat_core.plugins.registry import registry
 from qeccat_core.runner.tasks import Budget, Json, Outcome, fingerprint
@@ -35,7 +36,10 @@ class MemoryPoint:
         self.parts["simulator"] = parts.get("simulator") or _default_simulator(self.settings.level)
         code, rounds = parts["code"].built, self.settings.rounds or self._default_rounds()
         with parts["noise"].blamed():
-            parts["noise"].component.channels(self.settings.level)
+            if isinstance(noise := parts["noise"].component, LocalNoise):
+                noise.noisy_round(code, self.settings.level)
+            else:
+                noise.channels(self.settings.level)
         with parts["memory"].blamed():
             self.memory = Memory(
                 code=code,
@@ -70,7 +74,9 @@ class MemoryPoint:
 
     @cached_property
     def channels(self) -> Channels | None:
-        """The noise at the point's level; None for a circuit that brings its own."""
+        """The noise at the point's level; None for a circuit that brings its own, or where qubits differ."""
+        if self.memory and isinstance(self.memory.noise, LocalNoise):
+            return None
         if self.memory or "noise" not in self.parts:
             return self.memory.channels if self.memory else None
         with self.parts["noise"].blamed():

@@ -40,7 +40,7 @@ def memory_row(
         "bit_flips_per_cycle_per_logical": unseen_bit_flips(memory)
         if memory and memory.code.is_phase_flip
         else None,
-        "unencoded_error": memory and _unencoded_error(memory),
+        "unencoded_error": _unencoded_error(memory) if memory and channels else None,
         "status": status,
         "counted": outcome.counted,
         "seconds": outcome.seconds,

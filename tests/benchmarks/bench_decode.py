@@ -1,6 +1,6 @@
 """`qeccat decode` against PyMatching's own command, each from a cold start, on the same files.
 
-python tests/benchmarks/bench_decode.py [SHOTS] [REPEATS]
+python tests/benchmarks/bench_decode.py [SHOTS] [REPEATS] [CASE, from 0]
 """
 
 import json
@@ -51,9 +51,9 @@ def differences(*_):
     return f"{(ours ^ peer).bit_count()} predictions differ"
 
 
-def main(shots=10_000_000, repeats=2):
+def main(shots=10_000_000, repeats=2, case=None):
     print(harness.processor())
-    for code, task, distance, p, format in CASES:
+    for code, task, distance, p, format in CASES if case is None else [CASES[case]]:
         noise = " ".join(f"--{name} {p}" for name in NOISE.split())
         size = f"--distance {distance} --rounds {distance}"
         timed(f"stim gen --code {code} --task {task} {size} {noise} --out c.stim")

@@ -70,3 +70,15 @@ def pack(bits: Bits) -> Bits:
 
 def unpack(rows: Bits, width: int) -> Bits:
     return np.unpackbits(rows, axis=1, count=width, bitorder="little")
+
+
+def split(rows: Bits, first: int, second: int) -> tuple[Bits, Bits]:
+    """Packed shots as two, of these widths."""
+    whole, spare = divmod(first, 8)
+    head = rows[:, : whole + bool(spare)]
+    head = head.view(f"V{head.shape[1]}").copy().view(np.uint8)  # a row at a time, not a byte
+    tail = rows[:, whole:] >> spare
+    if spare:
+        head[:, -1] &= (1 << spare) - 1
+        tail[:, :-1] |= rows[:, whole + 1 :] << (8 - spare)
+    return head, tail[:, : -(-second // 8)]

@@ -12,7 +12,7 @@ import qeccat_stim
 from qeccat_core.arrays import Bits
 from qeccat_decode.files import ShotFile, format_of
 from qeccat_decode.fit import Watch
-from qeccat_decode.layout import Layout, counted, pack, unpack
+from qeccat_decode.layout import Layout, counted, split
 from qeccat_decode.recording import Recording
 
 if TYPE_CHECKING:
@@ -68,9 +68,10 @@ class Stream:
         if recording.observables:
             own = format_of(recording.observables, recording.observables_format, "--observables-format")
             self._beside = ShotFile(recording.observables, own, Layout(observables, unused=detectors))
+            return ShotFile(path, format, Layout(detectors, unused=observables))
         if recording.appended_observables or format == "dets":  # which names its observables
             return ShotFile(path, format, Layout(detectors | observables))
-        return ShotFile(path, format, Layout(detectors, hint="" if recording.observables else _APPENDED))
+        return ShotFile(path, format, Layout(detectors, hint=_APPENDED))
 
     def _measurements(self, path: Path, source: Path) -> ShotFile:
         recording, faults, circuit = self._recording, self._faults, qeccat_stim.read_circuit(source)
@@ -136,14 +137,11 @@ class Stream:
             return self._converter.convert(
                 measurements=rows, sweep_bits=others, separate_observables=True, bit_packed=True
             )
-        whole, spare = divmod(self._faults.num_detectors, 8)
         if self._main.layout.width == self._faults.num_detectors:
             return rows, others
-        flips = pack(unpack(rows[:, whole:], spare + self._faults.num_observables)[:, spare:])
-        detections = rows[:, : whole + bool(spare)].copy()
-        detections[:, whole:] &= (1 << spare) - 1
+        detections, flips = split(rows, self._faults.num_detectors, self._faults.num_observables)
         self.has_flips = self.has_flips or bool(flips.any())  # a dets file shows them by naming one
-        return detections, flips if others is None else others
+        return detections, flips
 
     def _require_equal_counts(self, beside: ShotFile) -> None:
         main = self._main

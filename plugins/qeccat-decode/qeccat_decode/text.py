@@ -14,6 +14,7 @@ from qeccat_decode.layout import Layout, counted, pack
 
 _BLOCK = 1 << 19
 _NEWLINE, _ZERO = b"\n0"
+_DIGITS = 18  # which fit 64 bits
 _HITS = re.compile(rb"(?: *+(?:\d{1,18}+ *+(?:, *+\d{1,18}+ *+)*+)?+\n)*+")
 _DETS = re.compile(rb"(?: *+(?:shot(?: ++[DLM]\d{1,18}+)*+ *+)?+\n)*+")
 _SPACES = str.maketrans("\t\u00a0", "  ", "\ufeff\x1a")
@@ -92,18 +93,58 @@ def _loose_grid(block: bytes, lines: Lines, layout: Layout) -> Bits:
     return (characters[characters != _NEWLINE] & 1).reshape(-1, layout.width)
 
 
+class _Block:
+    """Where a block's lines end, and where its runs of digits start.
+
+    The tests for Stim's own spelling account for every character, and spare most blocks the slow pattern.
+    """
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self.characters = data, np.frombuffer(data, np.uint8)
+        self.ends = np.flatnonzero(self.characters == _NEWLINE)
+        self._is_digit = self.characters - np.uint8(_ZERO) < 10
+        changes = np.flatnonzero(np.diff(self._is_digit, prepend=False))
+        self.starts, self._lengths = changes[::2].copy(), changes[1::2] - changes[::2]
+        self.prefixes = self.characters.take(self.starts - 1)
+        self._others = len(data) - len(self.ends) - self._lengths.sum()
+        self._longest = self._lengths.max(initial=0)
+
+    def is_plain_hits(self) -> bool:
+        commas = np.count_nonzero((self.prefixes == ord(",")) & self._is_digit.take(self.starts - 2))
+        return bool(self._others == commas and self._longest <= _DIGITS)
+
+    def is_plain_dets(self) -> bool:
+        if self._others != 4 * len(self.ends) + 2 * len(self.starts) or self._longest > _DIGITS:
+            return False
+        following = np.ndarray((len(self._data),), "<u4", self._data + bytes(4), 1, (1,))  # each character
+        return bool(
+            self._data.startswith(b"shot")
+            and (following[self.ends[:-1]] == int.from_bytes(b"shot", "little")).all()
+            and not self.prefixes.tobytes().translate(None, b"DLM")
+            and (self.characters.take(self.starts - 2) == ord(" ")).all()
+        )
+
+    def numbers(self) -> Numbers:
+        values = self.characters.take(self.starts).astype(np.int64) - _ZERO
+        for place in range(1, self._longest):
+            longer = np.flatnonzero(self._lengths > place)
+            values[longer] = 10 * values[longer] + self.characters.take(self.starts[longer] + place) - _ZERO
+        return values
+
+
 def read_hits(lines: Lines, layout: Layout) -> Iterator[Bits]:
     """An empty line is a shot. As in Stim, a bit that is listed twice cancels."""
-    for block in lines:
-        _require_form(_HITS, block, lines, "the format hits lists numbers, as in 3,17,20")
-        characters = np.frombuffer(block, np.uint8)
-        starts, bits = _numbers(characters)
+    for data in lines:
+        if not (block := _Block(data)).is_plain_hits():
+            _require_form(_HITS, data, lines, "the format hits lists numbers, as in 3,17,20")
+        bits = block.numbers()
         for at in np.flatnonzero(bits >= layout.width)[:1]:
             raise layout.wrong_width(
-                f"{lines.number(block, starts[at])} names bit {bits[at]}, counted from 0"
+                f"{lines.number(data, block.starts[at])} names bit {bits[at]}, counted from 0"
             )
-        ends = np.flatnonzero(characters == _NEWLINE)
-        yield from layout.scattered(len(ends), np.searchsorted(ends, starts), bits, np.bitwise_xor)
+        yield from layout.scattered(
+            len(block.ends), np.searchsorted(block.ends, block.starts), bits, np.bitwise_xor
+        )
 
 
 def read_dets(lines: Lines, layout: Layout) -> Iterator[Bits]:
@@ -113,31 +154,22 @@ def read_dets(lines: Lines, layout: Layout) -> Iterator[Bits]:
     for letter, size in layout.fields.items():
         sizes[ord(letter)], offsets[ord(letter)] = size, offset
         offset += size
-    for block in lines:
-        _require_form(_DETS, block, lines, "the format dets has lines such as: shot D3 D17 L0")
-        characters = np.frombuffer(block, np.uint8)
-        starts, numbers = _numbers(characters)
-        letters = characters[starts - 1]
-        for at in np.flatnonzero(numbers >= sizes[letters])[:1]:
-            raise layout.wrong_width(f"{lines.number(block, starts[at])} names {letters[at]:c}{numbers[at]}")
-        shots, used = np.flatnonzero(characters == ord("s")), offsets[letters] >= 0
-        shot, bits = np.searchsorted(shots, starts[used]) - 1, (offsets[letters] + numbers)[used]
-        yield from layout.scattered(len(shots), shot, bits, np.bitwise_or)
+    for data in lines:
+        block = _Block(data)
+        ends, letters = block.ends, block.prefixes
+        if not block.is_plain_dets():
+            _require_form(_DETS, data, lines, "the format dets has lines such as: shot D3 D17 L0")
+            ends = ends[np.searchsorted(ends, np.flatnonzero(block.characters == ord("s")))]  # no empty line
+        numbers, firsts = block.numbers(), offsets.take(letters)
+        for at in np.flatnonzero(numbers >= sizes.take(letters))[:1]:
+            raise layout.wrong_width(
+                f"{lines.number(data, block.starts[at])} names {letters[at]:c}{numbers[at]}"
+            )
+        shot, bits = np.searchsorted(ends, block.starts[firsts >= 0]), (firsts + numbers)[firsts >= 0]
+        yield from layout.scattered(len(ends), shot, bits, np.bitwise_or)
 
 
 def _require_form(form: re.Pattern[bytes], block: bytes, lines: Lines, description: str) -> None:
     good = form.match(block)
     if (end := good.end() if good else 0) < len(block):
         raise lines.malformed(block, end, description)
-
-
-def _numbers(characters: Bits) -> tuple[Numbers, Numbers]:
-    """Where each run of digits starts, and its value."""
-    digits = characters - np.uint8(_ZERO)
-    changes = np.flatnonzero(np.diff(digits < 10, prepend=False))
-    starts, lengths = changes[::2], changes[1::2] - changes[::2]
-    values = digits[starts].astype(np.int64)
-    for place in range(1, lengths.max(initial=0)):
-        longer = np.flatnonzero(lengths > place)
-        values[longer] = 10 * values[longer] + digits[starts[longer] + place]
-    return starts, values

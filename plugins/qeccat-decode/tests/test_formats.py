@@ -60,6 +60,13 @@ def test_text_as_people_save_it(format, saved, write):
     assert np.array_equal(read(path, 12), bits)
 
 
+def test_appended_bits_come_apart_at_any_place():
+    bits = np.random.default_rng(0).integers(2, size=(20, 27), dtype=np.uint8)
+    for first in range(1, 27):
+        head, tail = layout.split(pack(bits), first, 27 - first)
+        assert np.array_equal(head, pack(bits[:, :first])) and np.array_equal(tail, pack(bits[:, first:]))
+
+
 def test_spaced_bits_empty_lines_and_repeats():
     for path, content in (
         ("a.01", "0 1 1\n\n1,0,0\n\n"),
@@ -121,3 +128,15 @@ def test_a_damaged_file_is_refused_or_read_as_stim_reads_it(format, write):
         assert np.array_equal(ours, theirs)
         compared += 1
     assert compared
+
+
+def test_the_quick_tests_of_spelling_pass_nothing_that_the_patterns_refuse():
+    rng, passed = np.random.default_rng(0), 0
+    words = [b"shot", b"\nshot", b" D1", b" L20", b"\n", b"1", b",2", b",", b" ", b"D", b"x"]
+    for _ in range(4000):
+        data = b"".join(words[at] for at in rng.integers(len(words), size=rng.integers(5))) + b"\n"
+        block = text._Block(data)
+        for is_plain, form in ((block.is_plain_hits(), text._HITS), (block.is_plain_dets(), text._DETS)):
+            assert not is_plain or form.fullmatch(data), data
+            passed += is_plain
+    assert passed > 100

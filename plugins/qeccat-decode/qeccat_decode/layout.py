@@ -77,7 +77,7 @@ def split(rows: Bits, first: int, second: int) -> tuple[Bits, Bits]:
     whole, spare = divmod(first, 8)
     head = rows[:, : whole + bool(spare)]
     head = head.view(f"V{head.shape[1]}").copy().view(np.uint8)  # a row at a time, not a byte
-    tail = rows[:, whole:] >> spare
+    tail: Bits = rows[:, whole:] >> np.uint8(spare)
     if spare:
         head[:, -1] &= (1 << spare) - 1
         tail[:, :-1] |= rows[:, whole + 1 :] << (8 - spare)

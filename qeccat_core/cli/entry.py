@@ -1,6 +1,7 @@
 """From the words of a command line to its command, and from its errors to an exit status."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -29,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # a queue's time limit acts like Ctrl-C
     try:
+        if argv is None:
+            _load_plugins()
         status = _dispatch(words)
         sys.stdout.flush()
         return status
@@ -45,6 +48,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(1, f"Out of memory.{kept}")
     except (RunError, DecodingError) as error:
         return _fail(1, f"{error}.{kept}")
+
+
+def _load_plugins() -> None:
+    """Their objects last as long as the process, and searching them for garbage would slow every command."""
+    gc.disable()
+    try:
+        registry()
+        gc.freeze()
+    finally:
+        gc.enable()
 
 
 def _fail(status: int, message: str) -> int:

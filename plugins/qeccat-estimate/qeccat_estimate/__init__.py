@@ -18,21 +18,36 @@ from qeccat_estimate.laws import FitRequest, Law
 from qeccat_estimate.protocols import (
     Algorithm,
     Architecture,
+    Bench,
     Context,
     Factory,
     HasLayout,
     Measurable,
+    SimulatesDesigns,
     Simulation,
 )
-from qeccat_estimate.values import Designs, Host, Infeasible, Notes, Patches, Processors, Workload
+from qeccat_estimate.values import (
+    Comparison,
+    Designs,
+    Grounds,
+    Host,
+    Infeasible,
+    Notes,
+    Patches,
+    Processors,
+    Workload,
+)
 
 __all__ = [
     "Algorithm",
     "Architecture",
+    "Bench",
+    "Comparison",
     "Context",
     "Designs",
     "Factory",
     "FitRequest",
+    "Grounds",
     "HasLayout",
     "Host",
     "Infeasible",
@@ -41,6 +56,7 @@ __all__ = [
     "Notes",
     "Patches",
     "Processors",
+    "SimulatesDesigns",
     "Simulation",
     "Workload",
 ]

@@ -7,13 +7,14 @@ from typing import Any
 import attrs
 
 import qeccat_core as qc
-from qeccat_estimate import meter
+from qeccat_estimate import chips, meter, simulated
 from qeccat_estimate.consulted import CodeChoice
 from qeccat_estimate.estimate import Question
 from qeccat_estimate.evidence import Evidence
-from qeccat_estimate.laws import Law
+from qeccat_estimate.gate_inquiry import GateMeter, GateReading
+from qeccat_estimate.laws import PUBLISHED, Law
 from qeccat_estimate.measured import measured_answer
-from qeccat_estimate.protocols import Context, Factory, HasFactory, Measurable, Simulation
+from qeccat_estimate.protocols import Bench, Context, Factory, HasFactory, Measurable, Simulation
 from qeccat_estimate.rows import MEASURED, Row, refusal
 from qeccat_estimate.search import Caps
 from qeccat_estimate.sweeps import Parts
@@ -26,7 +27,7 @@ _COUNTS = ("logical_qubits", "toffolis", "t_gates", "rotations")
 class Case:
     """`varied` has the settings in which it differs from others. See `Question` for `detailed`."""
 
-    parts: Parts
+    parts: Parts = attrs.field(converter=chips.as_uniform)
     varied: dict[str, Any]
     code: CodeChoice = CodeChoice()
     seed: int = 0
@@ -84,7 +85,7 @@ class Case:
         warnings = ["this model has its own factories, and ignores [factory]"] * ignores
         if self.settings.rates == MEASURED and not self.is_measured:
             warnings.append("this architecture has no circuit to simulate, so its rates are NOT measured")
-        return Notes(warnings=tuple(warnings))
+        return Notes(warnings=tuple(warnings)) + chips.notes(self.parts, is_measured=self.is_measured)
 
     def rows(self, evidence: Evidence | None) -> list[Row]:
         """A row for each fit that describes the architecture, or one from the fits that it has itself."""
@@ -111,7 +112,7 @@ class Case:
 
     def smallest(self) -> tuple[int, float]:
         """The architecture's least distance, and its fewest photons there."""
-        question = attrs.evolve(self.question, distances=())
+        question = attrs.evolve(self.question, distances=(), factory=None)
         with self.parts["architecture"].blamed():
             p = question.search(attrs.evolve(question.context, fit="proposal")).processors
         return int(p.distance.min()), float(p.mean_photons[p.distance == p.distance.min()].min())
@@ -131,7 +132,9 @@ class Case:
             "max_failures": meter.failures_for(settings.precision),
         }
         decoder = {"decoder": self.parts["decoder"]} if "decoder" in self.parts else {}
-        return qc.MemoryPoint.of(self.seed, code=code, noise=simulation.noise, memory=memory, **decoder)
+        chip = self.parts.get(chips.CHIP)
+        noise = chips.extended(chip, heralds=False) if chip else simulation.noise
+        return qc.MemoryPoint.of(self.seed, code=code, noise=noise, memory=memory, **decoder)
 
     def measured_row(self, run: qc.Run, evidence: Evidence | None) -> Row:
         """The user's fit proposes, if it leaves the whole search open."""
@@ -146,14 +149,46 @@ class Case:
         assumptions = [self._simulation(*self.smallest()).assumption]
         if "decoder" not in self.parts:
             assumptions.append("there is no [decoder], so the one proposed for the code is used")
+        bench = Bench(
+            run=run, noise=self.parts.get("noise"), seed=self.seed, precision=self.settings.precision
+        )
+        remade, of_factory = question, Notes()
+        if self.settings.factories != PUBLISHED:
+            remade, of_factory = simulated.with_simulated_factory(question, bench)
+        gate_meter, of_gates = self._gate_meter(run)
         answer = measured_answer(
-            question,
+            remade,
             lambda distance, photons: meter.read(run, self.point(distance, photons)),
             self.settings.max_measurements,
             self._notes,
             Notes(assumptions=tuple(filter(None, assumptions))).citing("this run's measurements"),
+            gate_meter=gate_meter,
+            published=question,
         )
+        answer["warnings"] += [*of_gates.warnings, *of_factory.warnings]
         return self._row(answer, several=False)
+
+    def _gate_meter(self, run: qc.Run) -> tuple[GateMeter | None, Notes]:
+        job, settings = simulated.operations(), self.settings
+        if settings.gates == PUBLISHED:
+            return None, Notes()
+        if job is None:
+            return None, Notes(warnings=(simulated.NO_OPERATIONS,))
+        if not self._simulation(*self.smallest()).cnot_rounds:
+            return None, Notes(warnings=("the gates are NOT measured: this architecture describes no CNOT",))
+        cnots = simulated.CnotMeter(
+            job=job,
+            run=run,
+            decoder=self.parts.get("decoder"),
+            max_shots=settings.max_shots,
+            precision=settings.precision,
+        )
+
+        def read(distance: int, photons: float) -> GateReading:
+            code = self.point(distance, photons).parts["code"]
+            return cnots.read(code, self._simulation(distance, photons))
+
+        return read, Notes()
 
     def _row(self, answer: Row, *, several: bool) -> Row:
         algorithm, architecture = self.parts["algorithm"], self.parts["architecture"]

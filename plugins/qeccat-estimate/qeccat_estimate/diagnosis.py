@@ -20,6 +20,13 @@ def diagnose(search: Search, caps: Caps, share: float = 1.0) -> tuple[Infeasible
     if uncapped := search.best("qubits", Caps()):
         return _capped(search, caps), uncapped.option
     p = search.processors
+    if p.gate_errors.any() and (
+        idle_only := search.revised(gate_errors=0, gate_margin=0).best("qubits", Caps())
+    ):
+        errors = number((p.gate_errors + p.gate_margin)[idle_only.option])
+        reason = f"the CNOTs add up to {errors} errors{_at(search, idle_only.option)}, {_allowed(search)}"
+        fix = "allow a larger distance" + ", or more photons" * bool(p.mean_photons.any())
+        return Infeasible("gates", f"{reason}, and no other design has room for them", fix), idle_only.option
     code, bits = search.exposure * p.code_errors, search.exposure * p.bit_flips
     idle = np.where(p.strength[1] < p.threshold, code + bits, np.inf)
     magic, option = float(search.magic_errors.min()), int(np.argmin(idle))

@@ -114,7 +114,7 @@ class Question:
             why, option = diagnose(search, self.caps, 1 - SYNTHESIS_SHARE * bool(compiled.synthesis))
             return self._trimmed(refusal(why, notes + p.explain(option)) | about)
         notes += p.explain(machine.option).citing(f"the architecture {p.family}")
-        notes += _cited(search.designs.notes) + _machine_notes(search, machine)
+        notes += _cited(search.designs.grounds(int(machine.design)).notes) + _machine_notes(search, machine)
         if self.objective == "qubits" and search.shorter_would_do(machine):
             notes += Notes(warnings=(_PADDED,))
         if rate is None:
@@ -177,7 +177,8 @@ def _cited(notes: Notes) -> Notes:
 
 
 def _machine_notes(search: Search, machine: Machines) -> Notes:
-    assumptions = ["a logical gate adds no error beyond that of the cycles that it takes"]
+    is_idle = not search.processors.gate_errors.any()
+    assumptions = ["a logical gate adds no error beyond that of the cycles that it takes"] * is_idle
     warnings = []
     if machine.factories:
         states = "four T-type states make a Toffoli; " * (search.designs.state == "t")

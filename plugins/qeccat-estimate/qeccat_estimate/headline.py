@@ -1,6 +1,7 @@
 """The few lines that close a run, and the wording that reports share."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -35,6 +36,9 @@ def headline(rows: Sequence[Mapping[str, Any]]) -> list[str]:
         lines.append(_answer(row))
         if len(rows) <= _MOST_TOLD:
             lines += [f"  {line}" for line in _grounds(row)]
+    for caveat, count in Counter(row["factory_caveat"] for row in rows if row["factory_caveat"]).items():
+        whose = "The factory" if count == len(rows) else f"In {count} of {len(rows)}, the factory"
+        lines.append(f"{whose} was NOT simulated at this noise: its table is for {caveat}.")
     more = len(rows) - _MOST_LISTED
     warnings = len({warning for row in rows for warning in row["warnings"]})
     closing = [f"{more:,} more are in estimates.csv."] * (more > 0)
@@ -79,3 +83,13 @@ def _grounds(row: Mapping[str, Any]) -> Iterator[str]:
         yield f"turned down: d = {each['code_distance']}{at} has {rate}; the budget allows {allowed}"
     sources = {key: source for key, source in row["rate_sources"].items() if source and key != "phase_flips"}
     yield "; ".join(f"{key.replace('_', ' ')}: {source}" for key, source in sources.items())
+    compared = {each["figure"]: each for each in row["comparisons"]}
+    if "qubits" in compared:
+        qubits, count, time = (compared[key]["published"] for key in ("qubits", "factories", "run time, s"))
+        answer = f"{qubits:,} qubits, {duration(time)}, {count:,} factories" if qubits else "infeasible"
+        yield f"with published gates and factories: {answer}"
+        yield "simulated (published) errors: " + ", ".join(
+            f"{figure.removesuffix(' error')} {number(each['simulated'], 2)} ({number(each['published'], 2)})"
+            for figure, each in compared.items()
+            if figure.endswith("error") and each["simulated"] is not None
+        )

@@ -13,6 +13,7 @@ from qeccat_estimate import consulted, meter, report
 from qeccat_estimate.cases import Case
 from qeccat_estimate.evidence import THIS_RUN, Evidence
 from qeccat_estimate.gates import require_costable
+from qeccat_estimate.laws import PUBLISHED
 from qeccat_estimate.rows import FIT, MEASURED, Row
 from qeccat_estimate.search import OBJECTIVES
 from qeccat_estimate.sweeps import Parts, varied
@@ -49,6 +50,16 @@ class EstimateJob:
         FIT,
         "measured lets the fit only propose designs, and measures them by splitting",
         choices=(FIT, MEASURED),
+    )
+    gates: str = qc.setting(
+        MEASURED,
+        "with measured rates: simulate the CNOT, or as published let it add nothing to the idle errors",
+        choices=(MEASURED, PUBLISHED),
+    )
+    factories: str = qc.setting(
+        MEASURED,
+        "with measured rates: simulate the factory, or take its published figures",
+        choices=(MEASURED, PUBLISHED),
     )
     precision: float = qc.setting(
         0.1, "the relative standard error sought in a measured rate", minimum=1e-3, maximum=1

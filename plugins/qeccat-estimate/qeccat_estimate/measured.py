@@ -9,27 +9,55 @@ from qeccat_core.terminal import number
 from qeccat_estimate import rows
 from qeccat_estimate.beliefs import beliefs
 from qeccat_estimate.estimate import Question, Rate
+from qeccat_estimate.gate_inquiry import GateInquiry, GateMeter
 from qeccat_estimate.meter import Reading, decoder_name
 from qeccat_estimate.rows import FIT, MEASURED, Row
 from qeccat_estimate.search import Machines, Search
-from qeccat_estimate.values import Array, Infeasible, Notes
+from qeccat_estimate.values import Array, Comparison, Infeasible, Notes
 
 Meter = Callable[[int, float], Reading]
 """Measures the code at a distance and a photon number."""
 
 
-def measured_answer(question: Question, meter: Meter, most: int, notes: Notes, method: Notes) -> Row:
-    """The row, after `most` measurements at most. `method` says how they are made."""
+def measured_answer(
+    question: Question,
+    meter: Meter,
+    most: int,
+    notes: Notes,
+    method: Notes,
+    *,
+    gate_meter: GateMeter | None = None,
+    published: Question | None = None,
+) -> Row:
+    """The row, after `most` measurements of the code at most, and as many of a CNOT.
+
+    method:    says how they are made.
+    published: the question with the factory's own figures, if they were replaced by simulated ones.
+    """
     try:
         search, compiled = question.posed(question.context)
     except Infeasible:
         return question.answer(notes)
-    inquiry = _Inquiry(question, search)
-    while (option := inquiry.next_option()) is not None and len(inquiry.readings) < most:
-        p = search.processors
-        inquiry.readings[option] = meter(int(p.distance[option]), float(p.mean_photons[option]))
-    held, machine = inquiry.verdict()
+    p = search.processors
+    inquiry, gates = _Inquiry(question, search), GateInquiry(p, compiled.workload)
+    gate_meter = gate_meter if gates.cnots else None
+    while True:
+        if gate_meter:
+            inquiry.search = search.revised(**gates.errors(beliefs(p, inquiry.readings)))
+        option = inquiry.next_option()
+        held, machine = inquiry.verdict()
+        # A CNOT is simulated as soon as its design has a rate, since it may rule that design out.
+        is_due = machine and (machine.option in inquiry.readings or option is None)
+        if gate_meter and machine and is_due and gates.is_open(machine.option) and len(gates.readings) < most:
+            at = int(machine.option)
+            gates.readings[at] = gate_meter(int(p.distance[at]), float(p.mean_photons[at]))
+        elif option is not None and len(inquiry.readings) < most:
+            inquiry.readings[option] = meter(int(p.distance[option]), float(p.mean_photons[option]))
+        else:
+            break
     notes += inquiry.notes(machine, cut_short=option is not None)
+    if gate_meter:
+        notes += gates.notes(machine and int(machine.option), inquiry.name)
     rate = inquiry.rate(machine)
     if rate and rate.source == MEASURED:
         explain = held.processors.explain
@@ -39,7 +67,30 @@ def measured_answer(question: Question, meter: Meter, most: int, notes: Notes, m
     row["decoder"] = next((each["decoder"] for each in row["measurements"]), None)
     if machine is None and inquiry.rated:
         row["rate_source"] = FIT
+    if machine:
+        row["rate_sources"]["gates"] = gates.source(machine.option)
+        row["comparisons"] += [
+            each._asdict() for each in gates.comparison(machine.option, beliefs(p, inquiry.readings))
+        ]
+    if machine and any(each["simulated"] is not None for each in row["comparisons"]):
+        row["comparisons"] += [each._asdict() for each in _totals(published or question, held, machine)]
     return row
+
+
+def _totals(published: Question, held: Search, machine: Machines) -> list[Comparison]:
+    """The machine beside the one that the same code rates give with the published gates and factories."""
+    try:
+        designs = published.search(published.context).designs
+    except Infeasible:  # nothing is published for this factory
+        return []
+    plain = attrs.evolve(held.revised(gate_errors=0, gate_margin=0), designs=designs)
+    other = plain.best(published.objective, published.caps)
+    figures = {
+        "qubits": (other and int(other.qubits), int(machine.qubits)),
+        "factories": (other and int(other.factories), int(machine.factories)),
+        "run time, s": (other and float(other.runtime), float(machine.runtime)),
+    }
+    return [Comparison(name, *both, None, "same code rates", False) for name, both in figures.items()]
 
 
 @attrs.define
@@ -111,7 +162,7 @@ class _Inquiry:
         interval = [float(known.low[machine.option]), float(known.high[machine.option])]
         return Rate(MEASURED if machine.option in self.rated else FIT, interval)
 
-    def _name(self, option: int) -> str:
+    def name(self, option: int) -> str:
         photons = rows.photons_of(self.search, option)
         return f"d = {self.search.processors.distance[option]:g}" + (
             f" with {photons:g} photons" if photons else ""
@@ -125,7 +176,7 @@ class _Inquiry:
             how = "the fit, corrected by the other measurements" if self.rated else "the fit or the formulas"
             warnings.append(f"{what} is NOT measured: it comes from {how}")
         warnings += [
-            f"the measurement of {self._name(option)} did not converge within estimate.max_shots: "
+            f"the measurement of {self.name(option)} did not converge within estimate.max_shots: "
             + reading.complaint
             for option, reading in self.readings.items()
             if not reading.interval
@@ -137,7 +188,7 @@ class _Inquiry:
             low, high = map(number, reading.row["per_cycle_interval"])
             found = f"{number(reading.value)} ({low} to {high} at 95%)" if low != "0" else f"below {high}"
             assumptions.append(
-                f"at {self._name(machine.option)}, {self.search.processors.code_term} are measured by "
+                f"at {self.name(machine.option)}, {self.search.processors.code_term} are measured by "
                 f"splitting with {decoder_name(reading.row['decoder'])}: {found} per cycle per logical "
                 "qubit; the budget is held at the upper end"
             )
@@ -153,7 +204,9 @@ class _Inquiry:
         search, p = self.search, self.search.processors
         known = beliefs(p, self.readings)
         magic = float(machine.magic_errors if machine else search.magic_errors.min())
-        allowed = np.maximum((search.allowance - magic) / search.exposure - p.bit_flips, 0)
+        allowed = np.maximum(
+            (search.allowance - magic - p.gate_errors - p.gate_margin) / search.exposure - p.bit_flips, 0
+        )
 
         def role(option: int) -> str:
             if machine and option == machine.option:

@@ -1,10 +1,12 @@
 """What an algorithm, an architecture and a factory must do. Each is a component, as in the core."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, ClassVar, Protocol, runtime_checkable
 
 import attrs
 
+import qeccat_core as qc
 from qeccat_estimate.laws import FitRequest, Law
 from qeccat_estimate.values import Designs, Host, Processors, Workload
 
@@ -44,12 +46,28 @@ class Simulation:
     """The circuit-level memory whose failures are one option's `code_errors`, as tables of an experiment.
 
     assumption: how it differs from the code that is costed, if it does.
+    cnot_rounds: of each stage of a lattice surgery on it, within the time costed; 0 if none can be simulated.
     """
 
     code: Mapping[str, Any]
     noise: Mapping[str, Any]
     basis: str
     assumption: str = ""
+    cnot_rounds: int = 0
+
+
+@attrs.frozen(kw_only=True)
+class Bench:
+    """What a factory is simulated with: the run, the user's noise, and the relative standard error sought.
+
+    most_error: a state that errs more than this breaks the budget all by itself.
+    """
+
+    run: qc.Run
+    noise: qc.Configured | None
+    seed: int = 0
+    precision: float = 0.1
+    most_error: float = math.inf
 
 
 @runtime_checkable
@@ -108,4 +126,13 @@ class Factory(Protocol):
 
     def designs(self, host: Host) -> Designs:
         """Raise InputError for hardware that it cannot be built from."""
+        ...
+
+
+@runtime_checkable
+class SimulatesDesigns(Protocol):
+    """A factory that an estimate with measured rates simulates."""
+
+    def simulated_designs(self, host: Host, bench: Bench) -> Designs:
+        """Raise InputError if it cannot, and its `designs` are used with that warning."""
         ...

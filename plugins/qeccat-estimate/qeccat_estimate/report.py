@@ -20,7 +20,7 @@ _MOST_ROWS = 60
 _MOST_DETAILED = 12
 _MOST_NOTES = 30
 _MOST_FRONTIER = 6
-_LISTS = ("frontier", "tradeoff", "measurements", "assumption_sources")
+_LISTS = ("frontier", "tradeoff", "measurements", "comparisons", "assumption_sources")
 _FIT_COLUMNS = ("source", "label", "formula", "decades")
 
 
@@ -35,7 +35,7 @@ def write_tables(run: qc.Run) -> None:
             for at, row in enumerate(rows, 1)
         ),
     )
-    for key in ("frontier", "measurements"):
+    for key in ("frontier", "measurements", "comparisons"):
         lines = [
             {"row": at, "algorithm": row["algorithm"], "label": row["label"], "varied": row["varied"], **each}
             for at, row in enumerate(rows, 1)
@@ -70,6 +70,8 @@ def print_report(run: qc.Run, skipped: Sequence[str]) -> None:
                 _print(run, _frontier(at, row))
     if any(row["measurements"] for _, row in shown):
         _print(run, _measurements(shown))
+    if any(row["comparisons"] for _, row in shown):
+        _print(run, _comparisons(shown))
     _notes(run, "Warnings", shown, "warnings")
     by_algorithm: dict[str, list[tuple[int, Row]]] = defaultdict(list)
     for at, row in shown:
@@ -162,12 +164,15 @@ def _value(value: Any) -> str:
 
 
 def _roles(rows: Numbered) -> Any:
+    has_gates = any("gates" in row["expected_errors"] for _, row in rows)
+    causes = ["phase_flips", "bit_flips", "magic_states", *["gates"] * has_gates]
+
     def cells(at: int, row: Row) -> list[Any]:
-        errors = (row["expected_errors"][cause] for cause in ("phase_flips", "bit_flips", "magic_states"))
+        errors = (row["expected_errors"].get(cause) for cause in causes)
         qubits = (f"{row[f'{role}_qubits']:,}" for role in ROLES)
         return [at, *qubits, f"{row['num_factories']:,}", *(number(each, 2) for each in errors)]
 
-    columns = ["#", *ROLES, "fac-\ntories", "phase\nflips", "bit\nflips", "magic\nstates"]
+    columns = ["#", *ROLES, "fac-\ntories", *(cause.replace("_", "\n") for cause in causes)]
     return table(
         columns, itertools.starmap(cells, rows), title="Qubits by role, and expected errors by cause"
     )
@@ -190,6 +195,26 @@ def _measurements(rows: Numbered) -> Any:
     ]
     columns = ["#", "design", "d", "photons", "measured", "95% interval", "allowed", "the fit"]
     return table(columns, cells, title="The code's errors per cycle per logical qubit, by splitting", left=2)
+
+
+def _comparisons(rows: Numbered) -> Any:
+    def shown(value: float | None) -> str:
+        return f"{value:,}" if isinstance(value, int) else number(value)
+
+    cells = [
+        [
+            at,
+            each["figure"],
+            each["note"],
+            shown(each["published"]),
+            shown(each["simulated"]),
+            span(each["interval"], ".."),
+        ]
+        for at, row in rows
+        for each in row["comparisons"]
+    ]
+    columns = ["#", "figure", "published for", "published", "simulated", "95% interval"]
+    return table(columns, cells, title="Gates and factories, as published and as simulated", left=3)
 
 
 def _frontier(at: int, row: Row) -> Any:

@@ -45,6 +45,8 @@ _KEYS = (
     "t_per_rotation",
     "decoder",
     "tradeoff",
+    "factory_acceptance",
+    "factory_caveat",
 )
 
 
@@ -52,6 +54,7 @@ def blank(notes: Notes) -> Row:
     """A row with nothing but its notes."""
     return dict.fromkeys(_KEYS) | {
         "measurements": [],
+        "comparisons": [],
         "fit": notes.fit and dict(notes.fit),
         "assumptions": list(notes.assumptions),
         "assumption_sources": [
@@ -112,6 +115,9 @@ def costs(search: Search, machine: Machines, compiled: Compiled) -> Row:
         "bit_flips": float(machine.bit_flips + (1 - p.phase_share) * machine.code_errors),
         "magic_states": float(machine.magic_errors),
     }
+    if machine.gate_errors:
+        errors["gates"] = float(machine.gate_errors)
+    grounds = designs.grounds(int(machine.design))
     return {
         "status": FEASIBLE if machine.errors <= search.allowance else OVER_BUDGET,
         **summary(search, machine, compiled.synthesis),
@@ -121,6 +127,9 @@ def costs(search: Search, machine: Machines, compiled: Compiled) -> Row:
         "phase_flip_error": float(p.phase_share * p.code_errors[option]),
         "bit_flip_error": float(p.bit_flips[option] + (1 - p.phase_share) * p.code_errors[option]),
         "factory_error": float(designs.states_per_toffoli * designs.error[machine.design]),
+        "factory_acceptance": float(designs.acceptance[machine.design]) if machine.factories else None,
+        "factory_caveat": grounds.caveat or None,
+        "comparisons": [each._asdict() for each in grounds.comparisons],
         "expected_errors": errors | ({"synthesis": compiled.synthesis} if compiled.t_per_rotation else {}),
         "t_states": compiled.t_states,
         "t_per_rotation": compiled.t_per_rotation,
@@ -139,12 +148,14 @@ def certainty(
             "phase_flips": source,
             "bit_flips": source if p.phase_share < 1 else FORMULA if counts_bit_flips else None,
             "gates": FORMULA,
-            "factory": search.designs.rate_source if machine.factories else None,
+            "factory": search.designs.grounds(int(machine.design)).source if machine.factories else None,
         },
     }
     if interval:
         exposure = p.logical_qubits * machine.runtime / p.cycle_time
-        errors = exposure * interval[1] + machine.bit_flips + machine.magic_errors + synthesis
+        errors = exposure * interval[1] + machine.bit_flips + synthesis
+        errors += machine.magic_errors * search.designs.caution[machine.design]
+        errors += machine.gate_errors + p.gate_margin[machine.option]
         row["phase_flip_interval"] = [p.phase_share * end for end in interval]
         row["failure_probability_high"] = -math.expm1(-errors)
     return row

@@ -28,7 +28,7 @@ class Caps(NamedTuple):
 
 
 class Machines(NamedTuple):
-    """Costed machines: arrays, or the numbers of one. The last three are expected errors in the whole run."""
+    """Costed machines: arrays, or the numbers of one. The last four are expected errors in the whole run."""
 
     option: Any
     design: Any
@@ -40,10 +40,11 @@ class Machines(NamedTuple):
     code_errors: Any
     bit_flips: Any
     magic_errors: Any
+    gate_errors: Any = 0.0
 
     @property
     def errors(self) -> Any:
-        return self.code_errors + self.bit_flips + self.magic_errors
+        return self.code_errors + self.bit_flips + self.magic_errors + self.gate_errors
 
     def take(self, which: Any) -> "Machines":
         return Machines(*(column[which] for column in self))
@@ -72,7 +73,7 @@ class Search:
     def idle_errors(self) -> Array:
         """The expected errors that the budget must hold for each option, if it never waits."""
         p = self.processors
-        return self.exposure * (p.code_errors * p.caution + p.bit_flips)
+        return self.exposure * (p.code_errors * p.caution + p.bit_flips) + p.gate_errors + p.gate_margin
 
     @property
     def magic_errors(self) -> Array:
@@ -155,7 +156,9 @@ class Search:
         p = self.processors
         options, designs = self._candidates()
         # Of options that cost the same, such as one distance at each photon number, keep the safest.
-        options = options[np.argsort((p.code_errors + p.bit_flips)[options], kind="stable")]
+        options = options[
+            np.argsort((p.code_errors + p.bit_flips + p.gate_errors / self.exposure)[options], kind="stable")
+        ]
         costs = np.stack([p.distance, p.data_qubits + p.syndrome_qubits + p.routing_qubits, p.cycles], axis=1)
         options = options[np.unique(costs[options], axis=0, return_index=True)[1]]
         for option in options:
@@ -209,10 +212,12 @@ class Search:
                 exposure * p.code_errors[option],
                 exposure * p.bit_flips[option],
                 self.magic_errors[designs],
+                p.gate_errors[option],
             )
         )
         budgeted = machines.code_errors * p.caution[option] + machines.bit_flips
-        budgeted = budgeted if p.own_factories else budgeted + machines.magic_errors
+        budgeted = budgeted + machines.gate_errors + p.gate_margin[option]
+        budgeted = budgeted if p.own_factories else budgeted + machines.magic_errors * made.caution[designs]
         within = (
             (count <= caps.factories) & (machines.qubits <= caps.qubits) & (machines.runtime <= caps.runtime)
         )

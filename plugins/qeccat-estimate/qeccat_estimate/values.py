@@ -107,6 +107,29 @@ def _broadcast(instance: Any) -> None:
         object.__setattr__(instance, name, array)
 
 
+class Comparison(NamedTuple):
+    """A figure as published and as simulated, with its 95% interval. `note` says what the first holds for.
+
+    is_quoted: the first is a paper's own number, and not one that follows from its model.
+    """
+
+    figure: str
+    published: float | None
+    simulated: float | None
+    interval: tuple[float, float] | None = None
+    note: str = ""
+    is_quoted: bool = True
+
+
+class Grounds(NamedTuple):
+    """What one design of a factory rests on. `source` and `caveat` are as in `Designs`."""
+
+    source: str
+    notes: Notes = Notes()
+    caveat: str = ""
+    comparisons: tuple[Comparison, ...] = ()
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Designs:
     """The ways to build one factory: each array has an entry for each design.
@@ -120,6 +143,9 @@ class Designs:
     advice:     how to get a lower error than any of these has.
     rate_source: of `error`: "measured", "fit", "published" or "formula". By default it is "published" if
                 each assumption in `notes` uses that word, and else "formula".
+    caveat:     if a table is used away from its noise, what it holds for, such as "kappa_ratio = 1e-5".
+    explain:    where designs differ in their grounds, those of one, in place of the last three.
+    caution:    the budget is held with this many times `error`.
     """
 
     state: str = attrs.field(validator=attrs.validators.in_(("toffoli", "t")))
@@ -132,6 +158,9 @@ class Designs:
     notes: Notes = Notes()
     advice: str = "choose another [factory]"
     rate_source: str = attrs.field()
+    caveat: str = ""
+    explain: Callable[[int], Grounds] | None = None
+    caution: Array = attrs.field(default=1, converter=_array)
 
     @rate_source.default
     def _source_in_notes(self) -> str:
@@ -141,6 +170,10 @@ class Designs:
 
     def __attrs_post_init__(self) -> None:
         _broadcast(self)
+
+    def grounds(self, design: int) -> Grounds:
+        """What a design rests on."""
+        return self.explain(design) if self.explain else Grounds(self.rate_source, self.notes, self.caveat)
 
     @property
     def states_per_toffoli(self) -> int:
@@ -185,6 +218,8 @@ class Processors:
                     are phase flips. They grow as the noise to the power `exponent` (0 if that is unknown).
     caution:        the budget is held with this many times `code_errors`.
     bit_flips:      per cycle per logical qubit, which the code does not correct.
+    gate_errors:    expected in the run beyond those of idle qubits; the budget holds `gate_margin` more.
+    cnot_guess:     roughly the error of one CNOT, to steer which is simulated.
     strength:       the key and the value of that noise. An option is ruled out from its `threshold` up.
     explain:        the notes on an option, from its number.
     footprint:      from a factory's designs and a column of this processor's distances, the qubits of each
@@ -209,6 +244,9 @@ class Processors:
     exponent: Array = attrs.field(default=0, converter=_array)
     caution: Array = attrs.field(default=1, converter=_array)
     bit_flips: Array = attrs.field(default=0, converter=_array)
+    gate_errors: Array = attrs.field(default=0, converter=_array)
+    gate_margin: Array = attrs.field(default=0, converter=_array)
+    cnot_guess: Array = attrs.field(default=0, converter=_array)
     strength: tuple[str, float]
     threshold: Array = attrs.field(default=np.inf, converter=_array)
     explain: Callable[[int], Notes]

@@ -8,6 +8,7 @@ import pytest
 import qeccat_core as qc
 from qeccat_estimate import Context, Notes
 from qeccat_estimate.estimate import Question
+from qeccat_estimate.gate_inquiry import GateReading
 from qeccat_estimate.measured import measured_answer
 from qeccat_estimate.meter import Reading
 from qeccat_estimate.testing import CAT_NOISE
@@ -102,11 +103,60 @@ def test_hardware_that_measures_worse_than_any_design_can_stand():
     assert (row["status"], row["infeasible"]["term"]) == ("infeasible", "phase flips") and row["measurements"]
 
 
+IDLE = truth(1, 1)
+CNOTS = 403_923_072 + 4.5 * 356_281_316
+
+
+def answer(excess):
+    """With a CNOT that errs by this much more than its two qubits' 20 idle cycles; None does not converge."""
+
+    def meter(d, n):
+        if excess is None:
+            return GateReading(None, None, 40, 0.0, "unmixed")
+        rate = 40 * IDLE(d, n) + excess(d, n)
+        return GateReading(rate, (rate / WIDTH, rate * WIDTH), 40, 0.0)
+
+    return measured_answer(question(), stand_in(IDLE), 8, Notes(), Notes(), gate_meter=meter)
+
+
+def test_idle_errors_during_a_gate_are_counted_once():
+    row = answer(lambda d, n: 0.0)
+    assert (row["total_qubits"], row["rate_sources"]["gates"]) == (126_260, "measured")
+    assert row["expected_errors"].get("gates", 0) < 1e-12
+    assert row["failure_probability"] == pytest.approx(0.099, abs=1e-3)
+
+
+@pytest.mark.parametrize("at_13", [1e-11, 1e-9, 1e-6])
+def test_gates_that_break_the_budget_change_the_choice(at_13):
+    def excess(d, n):
+        return at_13 * (0.035 * 19 / n) ** ((d + 1) / 2) / 0.035**7
+
+    asked, row = question(), answer(excess)
+    search = asked.search(asked.context)
+    d, n = search.processors.distance, search.processors.mean_photons
+    errors = CNOTS * excess(d, n)
+    known = search.revised(caution=WIDTH, gate_errors=errors, gate_margin=(WIDTH - 1) * errors)
+    assert row["total_qubits"] == known.best("volume", asked.caps).qubits
+    assert (row["code_distance"] > 13) == (at_13 > 1e-10) and row["rate_sources"]["gates"] == "measured"
+    assert row["expected_errors"]["gates"] == pytest.approx(
+        CNOTS * excess(row["code_distance"], row["mean_photons"])
+    )
+    assert row["failure_probability"] == pytest.approx(-math.expm1(-sum(row["expected_errors"].values())))
+    assert row["failure_probability"] < row["failure_probability_high"] <= 1 / 3
+    assert {each["figure"]: each["published"] for each in row["comparisons"]}["qubits"] == 126_260
+
+
+def test_a_gate_that_did_not_converge_is_not_called_measured():
+    row = answer(None)
+    assert (row["total_qubits"], row["rate_sources"]["gates"]) == (126_260, "formula")
+    assert "gates are NOT measured" in row["warnings"][0] and "gates" not in row["expected_errors"]
+
+
 SMALL = {
     "seed": 1,
     "noise": {"name": "cat", "kappa_ratio": 3e-5, "mean_photons": 9},
     "algorithm": {"name": "custom", "logical_qubits": 4, "cnots": 200},
-    "estimate": {"rates": "measured", "precision": 0.2},
+    "estimate": {"rates": "measured", "precision": 0.2, "gates": "published"},
 }
 
 
@@ -136,7 +186,8 @@ def test_real_measurements_agree_with_counting_and_serve_the_next_estimate(run, 
 
 def test_too_small_a_budget_falls_back_in_the_open(run, capsys):
     both = [{"name": "repetition-cat"}, {"name": "scaling-law"}]
-    rows = run(architecture=both, estimate={"rates": "measured", "max_shots": 64}, show=True).estimates
+    settings = {"rates": "measured", "max_shots": 64, "factories": "published"}
+    rows = run(architecture=both, estimate=settings, show=True).estimates
     assert [(row.rate_source, "NOT measured" in row.warnings[0]) for row in rows] == [
         ("published", True),
         ("formula", True),

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 import qeccat_core as qc
 from qeccat_core.terminal import number
-from qeccat_estimate import Designs, Host, Notes, Patches
+from qeccat_estimate import Bench, Designs, Grounds, Host, Notes, Patches, SimulatesDesigns
 
 _INPUTS, _UNDETECTED_TRIPLES = 15, 35
 _PATCHES, _LOGICAL_CYCLES = 11, 11
@@ -61,7 +61,17 @@ class FifteenToOne:
             )
 
     def designs(self, host: Host) -> Designs:
-        patches, source = host.patches(), self._source(host)
+        return self._above(self._source(host), host)
+
+    def simulated_designs(self, host: Host, bench: Bench) -> Designs:
+        """The levels stay a formula, over a simulated source at the upper end of its error."""
+        if not isinstance(self.source, SimulatesDesigns):
+            raise qc.InputError("15-to-1 is a formula, and has no source that can be simulated")
+        source = _of_t_states(self.source.simulated_designs(host, attrs.evolve(bench, most_error=1.0)))
+        return self._above(attrs.evolve(source, error=source.error * source.caution), host)
+
+    def _above(self, source: Designs, host: Host) -> Designs:
+        patches = host.patches()
         chains = [
             _chains(levels, len(patches.distance)) for levels in ([self.levels] if self.levels else _SHARES)
         ]
@@ -88,11 +98,20 @@ class FifteenToOne:
         warnings = ["the 15-to-1 figures are a simple, unconfirmed model (after Litinski, arXiv:1808.02892)"]
         if host.kappa_ratio is not None:
             warnings.append("15-to-1 was laid out for surface codes; here its patches are repetition codes")
+        own = Notes(assumptions=tuple(assumptions), warnings=tuple(warnings))
+
+        def explain(design: int) -> Grounds:
+            below = source.grounds(design // sum(map(len, chains)))
+            inputs = [each._replace(figure=_of_source(each.figure)) for each in below.comparisons]
+            return Grounds("formula", below.notes + own, below.caveat, tuple(inputs))
+
         return Designs(
             state="t",
             **joined._asdict(),
             describe=describe,
-            notes=source.notes + Notes(assumptions=tuple(assumptions), warnings=tuple(warnings)),
+            notes=source.notes + own,
+            caveat=source.caveat,
+            explain=explain,
             advice="leave out factory.levels"
             if self.levels
             else "lower the physical noise, or give factory.source a better factory",
@@ -104,12 +123,19 @@ class FifteenToOne:
             name = f"injection at error {number(error, 2)}"
             # Injected states are made inside the first level's patches, so they cost nothing more.
             return Designs(state="t", error=error, seconds=0, qubits=0, describe=lambda _: name)
-        source = self.source.designs(host)
-        if source.state != "t":
-            raise qc.InputError(
-                'factory.source makes Toffoli states, but 15-to-1 takes T states, as from "unfolded"'
-            )
-        return source
+        return _of_t_states(self.source.designs(host))
+
+
+def _of_t_states(source: Designs) -> Designs:
+    if source.state != "t":
+        raise qc.InputError(
+            'factory.source makes Toffoli states, but 15-to-1 takes T states, as from "unfolded"'
+        )
+    return source
+
+
+def _of_source(figure: str) -> str:
+    return f"source {figure.removeprefix('factory ')}"
 
 
 def _chains(levels: int, patches: int) -> NDArray[np.intp]:

@@ -1,15 +1,13 @@
 """The component `cat-toffoli`."""
 
-import math
-from collections.abc import Sequence
-
 import attrs
 
 import qeccat_core as qc
-from qeccat_core.terminal import number
-from qeccat_estimate import Designs, Host, Notes
+from qeccat_estimate import Bench, Designs, Host, Infeasible
 from qeccat_factory_toffoli.attempt import Shape
-from qeccat_factory_toffoli.published import CYCLE_TIME, GAMMA, KAPPA_RATIO, ROWS, SOURCE
+from qeccat_factory_toffoli.costing import simulated_designs
+from qeccat_factory_toffoli.published import ROWS
+from qeccat_factory_toffoli.table import kappa_ratio, table_designs
 from qeccat_factory_toffoli.trial import toffoli_trial
 from qeccat_magic import Conditions, Trial
 
@@ -56,44 +54,23 @@ class CatToffoli:
 
     def designs(self, host: Host) -> Designs:
         if not (rows := self._rows()):
-            raise qc.InputError(
-                'the table has no design of this distance and cycles; set estimate.rates = "measured"'
-            )
-        return self._table(rows, host)
+            reason = "the table of cat-toffoli has no design of this distance and cycles"
+            raise Infeasible("magic states", reason, 'set estimate.rates = "measured" to simulate it')
+        advice = 'choose the [factory] "15-to-1"' if self.row is None else "leave out factory.row"
+        return table_designs(rows, host, advice)
+
+    def simulated_designs(self, host: Host, bench: Bench) -> Designs:
+        kappa_ratio(host)
+        rows = self._rows()
+        sizes = [(ROWS[at].distance, cycles) for at in rows if (cycles := ROWS[at].cycles)]
+        if self.distance is not None:
+            around = [self.distance + more for more in (-1, 0, 1)]
+            sizes = [(self.distance, cycles) for cycles in ([self.cycles] if self.cycles else around)]
+        elif self.cycles is not None:
+            sizes = [(distance, self.cycles) for distance in (3, 5, 7, 9)]
+        kept = [at for at in rows if ROWS[at].cycles is None]
+        return simulated_designs([Shape(*size, stand_in=False) for size in sizes], kept, host, bench)
 
     def _rows(self) -> list[int]:
         wanted = [self.row in (None, at) and self.distance in (None, r.distance) for at, r in enumerate(ROWS)]
         return [at for at, row in enumerate(ROWS) if wanted[at] and self.cycles in (None, row.cycles)]
-
-    def _table(self, rows: Sequence[int], host: Host) -> Designs:
-        if host.kappa_ratio is None:
-            raise qc.InputError(
-                'the factory "cat-toffoli" needs cat qubits; give this architecture factory = "15-to-1"'
-            )
-        distance, _, photons, error, microseconds, acceptance = zip(*(ROWS[row] for row in rows), strict=True)
-        return Designs(
-            state="toffoli",
-            error=error,
-            seconds=[time * 1e-6 * host.cycle_time / CYCLE_TIME for time in microseconds],
-            acceptance=acceptance,
-            qubits=[4 * (2 * d - 1) for d in distance],
-            repetition_distance=distance,
-            describe=lambda at: f"cat-toffoli row {rows[at]} (d = {distance[at]}, {photons[at]} photons)",
-            notes=_notes(host.kappa_ratio, host.gamma),
-            advice='choose the [factory] "15-to-1"' if self.row is None else "leave out factory.row",
-        )
-
-
-def _notes(kappa_ratio: float, gamma: float | None) -> Notes:
-    warnings = []
-    if kappa_ratio > KAPPA_RATIO and not math.isclose(kappa_ratio, KAPPA_RATIO):
-        warnings.append(
-            f"the cat-toffoli factories were simulated at kappa_ratio = {number(KAPPA_RATIO)}; at this "
-            "higher ratio their errors and sizes are too hopeful"
-        )
-    if gamma is None or gamma < GAMMA:
-        warnings.append(
-            f"cat-toffoli's errors take bit flips to fall as exp(-{GAMMA} photons), not as yours do"
-        )
-    source = f"cat-toffoli has its published errors and acceptances ({SOURCE})"
-    return Notes(assumptions=(source,), warnings=tuple(warnings))

@@ -1,14 +1,16 @@
 """Unfolded distillation: magic states from a few dozen biased qubits."""
 
+import math
 from typing import TYPE_CHECKING
 
 import attrs
 
 import qeccat_core as qc
 from qeccat_core.terminal import number
-from qeccat_estimate import Designs, Host, Notes
+from qeccat_estimate import Bench, Designs, Host, Notes
+from qeccat_factory_unfolded.circuit import ROUND_STEPS
 from qeccat_factory_unfolded.trial import SOURCE, Design, noisy_circuit, unfolded_trial
-from qeccat_magic import Conditions, Trial
+from qeccat_magic import Conditions, Trial, bench_conditions, grounds_of, simulate
 
 if TYPE_CHECKING:
     import stim
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 __all__ = ["Unfolded"]
 
 _PHASE_FLIPS, _BIAS = 1e-3, 5e6  # at which the published figures hold
+_CONDITIONS = f"phase flips of {number(_PHASE_FLIPS)} and a bias above {number(_BIAS)}"
+_ADVICE = 'put a level on top, with [factory] name = "15-to-1" and source = "unfolded"'
 
 
 @attrs.frozen(kw_only=True)
@@ -80,11 +84,17 @@ class Unfolded:
                 f"unfolded distillation is published for phase flips of {number(_PHASE_FLIPS)}, but this "
                 f"hardware's worst operation has {number(host.error_rate, 2)}, so its error may be far higher"
             )
+        elif not math.isclose(host.error_rate, _PHASE_FLIPS) and not self._stated:
+            warnings.append(
+                f"unfolded distillation is published for phase flips of {number(_PHASE_FLIPS)}, and was NOT "
+                f"simulated at this hardware's {number(host.error_rate, 2)}, so its error is too cautious"
+            )
         if host.bias < _BIAS:
             warnings.append(
                 f"unfolded distillation is published for a bias above {number(_BIAS)}, but this hardware has "
                 f"{number(host.bias, 2)}, so its error may be far higher"
             )
+        caveat = _CONDITIONS if warnings and not self._stated else ""
         if self._design != Unfolded()._design:
             warnings.append("unfolded's circuit was not simulated, so its settings had no effect")
         whose = "stated" if self._stated else f"published ({SOURCE})"
@@ -98,7 +108,34 @@ class Unfolded:
             notes=Notes(
                 assumptions=(f"unfolded distillation is as {whose}: {figures}",), warnings=tuple(warnings)
             ),
-            advice='put a level on top, with [factory] name = "15-to-1" and source = "unfolded"',
+            caveat=caveat,
+            advice=_ADVICE,
+        )
+
+    def simulated_designs(self, host: Host, bench: Bench) -> Designs:
+        if self._stated:
+            raise qc.InputError(f"the file states its {qc.listing(self._stated)}")
+        conditions = bench_conditions(bench)
+        if conditions.seconds(1) is None:
+            conditions = attrs.evolve(conditions, step_time=host.cycle_time / ROUND_STEPS)
+        (found,) = simulate(bench.run, [self.trial(conditions)])
+        if found.interval is None or not found.seconds:
+            raise qc.InputError(f"the simulation of unfolded distillation ended as {found.status}")
+        # The published rounds are for each kept state.
+        published = self.error, 1.0, self.rounds * host.cycle_time
+        grounds = grounds_of(found, published, f"p = {number(_PHASE_FLIPS)}")
+        error = found.error or found.interval[1]
+        return Designs(
+            state="t",
+            error=error,
+            caution=found.interval[1] / error if error else 1,
+            seconds=found.seconds,
+            acceptance=found.acceptance,
+            qubits=found.qubits,
+            describe=lambda _: f"unfolded, simulated ({found.design})",
+            explain=lambda _: grounds,
+            rate_source="measured",
+            advice=_ADVICE,
         )
 
 

@@ -5,6 +5,7 @@ and leaves the rest to `Distillation`.
 """
 
 import qeccat_core as qc
+from qeccat_magic.costing import bench_conditions, grounds_of
 from qeccat_magic.decoded import Distillation
 from qeccat_magic.job import MagicJob
 from qeccat_magic.repeats import RepeatPlan
@@ -22,6 +23,8 @@ __all__ = [
     "Simulable",
     "Timeline",
     "Trial",
+    "bench_conditions",
+    "grounds_of",
     "rotation_noise",
     "simulate",
 ]

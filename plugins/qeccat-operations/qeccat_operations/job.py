@@ -56,6 +56,11 @@ class OperationsJob:
 
         return work
 
+    @staticmethod
+    def measure_operation(run: qc.Run, operation: str, **tables: Any) -> "OperationRate":
+        """The function of this name, for a plugin that does not depend on this one."""
+        return measure_operation(run, operation, **tables)
+
 
 def measure_operations(run: qc.Run, points: Sequence[OperationPoint]) -> list[Row]:
     """Each point's row, as in `operations` of the results, from the run's log and its workers."""

@@ -76,7 +76,14 @@ class Cats:
         noise = {"name": "cat", "kappa_ratio": self.kappa_ratio, "mean_photons": photons, "gamma": self.gamma}
         if self.bit_flip_time is not None:
             noise |= {"bit_flip_time": self.bit_flip_time, "kappa_2": 1 / self.step_time}
-        return Simulation(code=code, noise=noise, basis="x", assumption=assumption)
+        rounds = int(_surgery_rounds(np.array(code["distance"])))
+        return Simulation(code=code, noise=noise, basis="x", assumption=assumption, cnot_rounds=rounds)
+
+    def cnot_guess(self, distance: Array, photons: Array) -> Array:
+        """Half of the transversal gates flip their control, or a check is misread in half of the rounds."""
+        on_control = np.minimum(2 * photons * self.kappa_ratio + math.pi**2 / (64 * photons), 0.5)
+        misread = _majority(_surgery_rounds(distance), 2 * on_control)
+        return np.minimum(3 * _majority(distance, on_control) + 4 * misread, 1.0)
 
     def photons(self, law: Law) -> Array:
         """The photon numbers to search."""
@@ -172,6 +179,22 @@ def cat_noise(context: Context) -> Mapping[str, Any]:
     if not 1e-12 <= noise["cycle_time"] <= 1e3:
         raise qc.InputError(f"noise.cycle_time = {noise['cycle_time']}, but it must be 1e-12 to 1e3 seconds")
     return noise
+
+
+def _surgery_rounds(distance: Array) -> Array:
+    """A misread check is far likelier than a flipped qubit, so the codes are joined for more than d rounds.
+    The routing line needs none to be prepared, which leaves the time for them.
+    """
+    return 3 * distance // 2
+
+
+def _majority(distance: Array, chance: Array) -> Array:
+    """About the chance that half of `distance` places fail."""
+    sizes, which = np.unique(distance, return_inverse=True)
+    ways = np.array(
+        [math.lgamma(d + 1) - math.lgamma(d // 2 + 1) - math.lgamma(d - d // 2 + 1) for d in sizes]
+    )
+    return np.exp(np.minimum(ways[which] + (distance + 1) // 2 * np.log(chance), 0))
 
 
 def cat_cycles(workload: Workload, distance: Array, steps: int) -> tuple[Array, Array]:

@@ -97,6 +97,7 @@ class LdpcCat:
                 qubits=(data + checks) / (2 * pairs),
                 steps=_STEPS,
             ),
+            cnot_guess=cats.cnot_guess(distance, photons),
             strength=("noise.kappa_ratio", cats.kappa_ratio),
             threshold=threshold,
             explain=explain,

@@ -80,6 +80,7 @@ class RepetitionCat:
             code_errors=phase_flips,
             exponent=law.exponent(distance),
             bit_flips=bit_flips,
+            cnot_guess=cats.cnot_guess(distance, photons),
             strength=("noise.kappa_ratio", cats.kappa_ratio),
             threshold=law.threshold(mean_photons=photons),
             explain=explain,

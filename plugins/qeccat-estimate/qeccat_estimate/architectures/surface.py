@@ -53,7 +53,10 @@ class Surface:
 
     def simulation(self, context: Context, distance: int, mean_photons: float) -> Simulation:
         return Simulation(
-            code={"name": "surface", "distance": distance}, noise=self._noise(context), basis="both"
+            code={"name": "surface", "distance": distance},
+            noise=self._noise(context),
+            basis="both",
+            cnot_rounds=distance,
         )
 
     def _patches(self, context: Context) -> Patches:
@@ -86,6 +89,7 @@ class Surface:
             toffoli_cycles=toffoli_cycles,
             code_errors=error,
             phase_share=0.5,
+            cnot_guess=2 * distance * error,  # the helper patch's idle errors
             exponent=law.exponent(distance),
             strength=("noise.p" if self.p is None and "p" in context.noise else "architecture.p", p),
             threshold=law.threshold(),

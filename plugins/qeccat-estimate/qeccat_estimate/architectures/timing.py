@@ -2,12 +2,12 @@
 
 from qeccat_estimate.values import Array, Notes, Workload
 
-_CNOTS_PER_TOFFOLI = 4.5  # on average, to teleport the gate and correct it (Gouzien et al.)
+CNOTS_PER_TOFFOLI = 4.5  # on average, to teleport the gate and correct it (Gouzien et al.)
 
 
 def count_cycles(workload: Workload, *, gate: Array, cnot: Array, measurement: float) -> tuple[Array, Array]:
     """The cycles of the whole algorithm and of one Toffoli, from those of each operation."""
-    toffoli = _CNOTS_PER_TOFFOLI * cnot + measurement
+    toffoli = CNOTS_PER_TOFFOLI * cnot + measurement
     total = (
         float(workload.toffolis) * toffoli
         + float(workload.assumed_cnots) * cnot

@@ -54,6 +54,8 @@ class Estimates:
         if costed:
             yield Section(title="Qubits by role", blocks=_roles(costed))
             yield Section(title="Error budget by cause", blocks=_budget(costed))
+        if compared := [(name, each) for name, row in costed for each in row.get("comparisons") or ()]:
+            yield Section(title="Gates and factories, published and simulated", blocks=[_compared(compared)])
         drawn = (costed or named)[:_MOST_DRAWN]
         rates = [block for name, row in drawn for block in operating.blocks(name, row, results)]
         more = [f"The first {_MOST_DRAWN} estimates are drawn."] * (len(costed) > _MOST_DRAWN and bool(rates))
@@ -88,6 +90,17 @@ def _roles(costed: Named) -> list[Block]:
             for name, row in costed
         )
     ]
+
+
+def _compared(compared: Named) -> Html:
+    def cells(name: str, each: Row) -> list[Cell]:
+        is_sampled = each.interval is not None
+        published = quantity(each.published, "published" if each.is_quoted else "computed", note=each.note)
+        simulated = quantity(each.simulated, "measured" if is_sampled else "computed", interval=each.interval)
+        return [name, each.figure, published, "not simulated" if each.simulated is None else simulated]
+
+    rows = (cells(*each) for each in compared)
+    return table(["estimate", "figure", "as published", "as simulated"], rows, rest="comparisons.csv")
 
 
 def _cause_label(row: Row, cause: str) -> str:

@@ -51,9 +51,7 @@ from qeccat_core.model.abilities import (
     is_standalone,
     strengths_of,
 )
-from qeccat_core.model.conditioned import Conditioned, conditioned
 from qeccat_core.model.decoder import Assessing, CompiledDecoder, Converging, Decoder
-from qeccat_core.model.erasures import HeraldedDecoder, heralded_decoder
 from qeccat_core.model.faults import FaultModel, Pieces
 from qeccat_core.model.graph import DecodingGraph, decoding_graph, with_pieces
 from qeccat_core.model.memory import Memory
@@ -105,7 +103,6 @@ __all__ = [
     "Code",
     "Command",
     "CompiledDecoder",
-    "Conditioned",
     "Configured",
     "Consulting",
     "Converging",
@@ -125,7 +122,6 @@ __all__ = [
     "HasCovariates",
     "HasDerived",
     "HasStrengths",
-    "HeraldedDecoder",
     "InputError",
     "Job",
     "Kind",
@@ -176,7 +172,6 @@ __all__ = [
     "binomial_interval",
     "bit_flip_chance",
     "component_from_arguments",
-    "conditioned",
     "configure",
     "covariates_of",
     "create",
@@ -186,7 +181,6 @@ __all__ = [
     "describe",
     "detector_rounds",
     "fingerprint",
-    "heralded_decoder",
     "hookimpl",
     "is_standalone",
     "limits",

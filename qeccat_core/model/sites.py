@@ -63,8 +63,8 @@ class LocalNoise(Protocol):
 class Extensible(Protocol):
     """The noise of one chip, which can stand for a larger one."""
 
-    def extended(self) -> NoiseModel:
-        """The same kind of model, with room for a code of any size. Its notes say how."""
+    def extended(self, *, heralds: bool = True) -> NoiseModel:
+        """The same kind of model, with room for any code, and perhaps with its heralds hidden."""
         ...
 
     def uniform(self) -> tuple[Mapping[str, object], Sequence[str]]:

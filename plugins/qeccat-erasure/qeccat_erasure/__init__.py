@@ -64,7 +64,7 @@ class Erasure:
     ) -> Iterator[tuple[str, int, int, float, str]]:
         """The kind, the following step, the qubit, the chance and the Paulis of each erasure."""
         yield from (("erasure", 0, qubit, self.p, self.paulis) for qubit in range(code.n))
-        measured = {}
+        measured: dict[int, int] = {}
         for at, step in enumerate(base.steps):
             for operation in step:
                 qubits = operation.qubits.ravel().tolist()

@@ -23,7 +23,9 @@ class Matching:
         """The decoder for `faults`."""
         advice = 'use "bp-osd", which takes any fault'
         if faults.heralds is not None:
-            return qc.heralded_decoder(faults, self, advice=advice)
+            from qeccat_heralds import heralded_decoder
+
+            return heralded_decoder(faults, self, advice=advice)
         graph = qc.decoding_graph(faults, advice=advice)
         from qeccat_mwpm.compiled import CompiledMatching
 
@@ -39,7 +41,9 @@ def qeccat_decoders() -> dict[str, type]:
 def qeccat_propose_decoder(faults: qc.FaultModel) -> qc.Proposal | None:
     """Where every fault is itself an edge, matching finds the likeliest faults exactly."""
     if faults.heralds is not None:
-        faults = qc.conditioned(faults, graph=False).model
+        from qeccat_heralds import conditioned
+
+        faults = conditioned(faults, graph=False).model
     is_graph = faults.variants is None and (faults.pieces is None or not len(faults.pieces.owners))
     if is_graph and (faults.checks.column_weights[faults.priors > 0] <= 2).all():
         return qc.Proposal({"name": "mwpm"}, rank=1)

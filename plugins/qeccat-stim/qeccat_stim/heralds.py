@@ -88,9 +88,7 @@ def _candidates(faults: qc.FaultModel) -> dict[int, dict[_Effect, float]]:
     few = np.flatnonzero((counts > 0) & (counts <= _OUTCOMES))
     place, fault = faults.checks.take_rows(few).entries()
     involved, which = np.unique(fault, return_inverse=True)
-    effects = _effects(
-        qc.FaultModel(*(m.take_columns(involved) for m in (faults.checks, faults.observables)), 0)
-    )
+    effects = _effects(faults.take_faults(involved))
     found: dict[int, dict[_Effect, float]] = {detector: {} for detector in few.tolist()}
     for detector, at, p in zip(
         few[place].tolist(), which.tolist(), faults.priors[fault].tolist(), strict=True

@@ -37,7 +37,7 @@ def local_text(memory: qc.Memory) -> str:
 def _round(noisy: qc.NoisyRound, n: int) -> tuple[list[str], dict[int, int], dict[int, int]]:
     """Its lines, and where in its record each check and each heralded site is."""
     lines, places, heralds = list[str](), dict[int, int](), dict[int, int]()
-    sites = defaultdict(list)
+    sites = defaultdict[int, list[tuple[int, qc.Site]]](list)
     for number, site in enumerate(noisy.sites):
         sites[site.before] += [(number, site)] if any(site.outcomes.values()) else []
     for at, step in enumerate([*noisy.steps, ()]):

@@ -24,9 +24,10 @@ class UnionFind:
         """The decoder for `faults`."""
         advice = 'use "bp-osd", which takes any fault'
         if faults.heralds is not None:
+            from qeccat_heralds import conditioned
             from qeccat_unionfind.erased import HeraldedUnionFind
 
-            return HeraldedUnionFind(qc.conditioned(faults, graph=True, advice=advice))
+            return HeraldedUnionFind(conditioned(faults, graph=True, advice=advice))
         graph = qc.decoding_graph(faults, advice=advice)
         from qeccat_unionfind.compiled import CompiledUnionFind
 

@@ -45,7 +45,7 @@ def lay_out(ends: Indices, lengths: Floats, boundary: int) -> tuple[Indices, Ind
     ends = np.where(ends < 0, boundary, ends)
     near, far = ends.T.ravel(), ends[:, ::-1].T.ravel()
     links = np.tile(np.arange(len(ends)), 2)
-    order = np.lexsort([lengths[links], near])
+    order = np.lexsort(np.stack([lengths[links], near]))
     starts = np.searchsorted(near[order], np.arange(boundary + 1)).astype(np.int32)
     return starts, np.stack([far, lengths[links], links], axis=1)[order].astype(np.int32)
 

@@ -7,6 +7,7 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_core.arrays import Bits, Indices
 from qeccat_core.jit import kernel
+from qeccat_heralds import Conditioned, HeraldedDecoder
 from qeccat_unionfind.clusters import decode_shots
 from qeccat_unionfind.compiled import even_lengths, lay_out, unexplained
 
@@ -18,10 +19,10 @@ class _Shortening(NamedTuple):
     lengths: Indices
 
 
-class HeraldedUnionFind(qc.HeraldedDecoder):
+class HeraldedUnionFind(HeraldedDecoder):
     """Keeps nothing from one call to the next, so threads may share it."""
 
-    def __init__(self, given: qc.Conditioned) -> None:
+    def __init__(self, given: Conditioned) -> None:
         super().__init__(given)
         edges, levels = given.model, given.levels
         seen = np.flatnonzero(edges.checks.column_weights)

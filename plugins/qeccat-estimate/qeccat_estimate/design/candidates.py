@@ -8,7 +8,7 @@ import attrs
 
 import qeccat_core as qc
 from qeccat_core.terminal import number
-from qeccat_estimate import meter
+from qeccat_estimate import chips, meter
 from qeccat_estimate.meter import DIRECT, SPLITTING, Reading
 from qeccat_estimate.rows import FORMULA, MEASURED, Row
 from qeccat_estimate.sweeps import Parts
@@ -73,6 +73,8 @@ class Candidate:
         memory |= {"level": self.settings.level, "basis": basis}
         memory |= {"rounds": self.settings.rounds} if self.settings.rounds else {}
         tables = {kind: part for kind, part in self.parts.items() if kind != "design"}
+        if chips.is_chip(tables):
+            tables["noise"] = chips.extended(tables["noise"], heralds=memory.get("method") != SPLITTING)
         try:
             return qc.MemoryPoint.of(self.seed, memory=memory, **tables)
         except qc.InputError as error:
@@ -96,6 +98,7 @@ class Candidate:
         problem, target = point.problem(), self.settings.error_per_cycle
         unrun = qc.Outcome(shots=0, failures=0, failure_rate=None, interval=None, seconds=0.0)
         about = point.row(point.task(problem), unrun)
+        self.warnings += problem.notes if chips.is_chip(self.parts) else ()
         if (unseen := about["bit_flips_per_cycle_per_logical"]) is not None:
             self.terms["z"] = Term(unseen, unseen, unseen)
             if self.status == MISSES:
@@ -115,12 +118,14 @@ class Candidate:
         self.terms[basis] = Term.of(look)
         if self.status == MISSES:
             return
-        if look.row["failures"] * _FIRST_SHARE >= 2 * max(failures, 50) or not problem.is_pauli:
+        can_split = problem.is_pauli or chips.is_chip(self.parts)
+        if look.row["failures"] * _FIRST_SHARE >= 2 * max(failures, 50) or not can_split:
             self.terms[basis] = Term.of(read(DIRECT, shots, failures))
         elif not (split := read(SPLITTING, shots, failures)).interval:
             self.warnings.append(f"splitting did not converge within design.max_shots: {split.complaint}")
         elif split.row["status"] == MEASURED or split.value < look.value:
             self.terms[basis] = Term.of(split)
+            self.warnings += [chips.HIDDEN] * (not problem.is_pauli)
 
     @property
     def interval(self) -> list[float]:

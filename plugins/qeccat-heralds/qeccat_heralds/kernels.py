@@ -1,10 +1,18 @@
 """Kernels for shots with heralds: the weights that they lower, and solving within what they erase."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from qeccat_core.arrays import Bits, Bools, Indices, Numbers, Words
 from qeccat_core.jit import kernel, trailing_zeros
-from qeccat_core.model.sampler import Columns
+
+
+class Columns(NamedTuple):
+    """Column j has ones in the `rows` from `starts[j]` to `starts[j + 1]`."""
+
+    starts: Indices
+    rows: Indices
 
 
 @kernel
@@ -27,7 +35,7 @@ def solve_erased(syndromes: Bits, erased: Bits, checks: Columns, outputs: Column
     """Which shots their erased columns explain alone. Those get the sum of the chosen columns' `outputs`."""
     detectors, most = syndromes.shape[1], 0
     for shot in range(len(erased)):
-        most = max(most, np.count_nonzero(erased[shot]))
+        most = max(most, int(np.count_nonzero(erased[shot])))
     words = (detectors + 63) // 64
     basis = np.empty((min(most, detectors) + 1, words + (sums.shape[1] + 63) // 64), np.uint64)
     pivots, solved = np.empty(detectors, np.int32), np.zeros(len(syndromes), np.bool_)

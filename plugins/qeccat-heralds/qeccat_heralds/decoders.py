@@ -4,17 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
+import qeccat_core as qc
 from qeccat_core.arrays import Bits, Bools, Floats
-from qeccat_core.gf2.sparse import BinaryMatrix, ranges
-from qeccat_core.model.abilities import DecodesGraph
-from qeccat_core.model.conditioned import Conditioned, chance, conditioned, first_ends
-from qeccat_core.model.decoder import CompiledDecoder, Decoder
-from qeccat_core.model.faults import FaultModel
+from qeccat_heralds.columns import Conditioned, chance, conditioned, first_ends
 
 _LEVEL_BYTES = 1 << 22  # held at once
 
 
-class HeraldedDecoder(CompiledDecoder):
+class HeraldedDecoder(qc.CompiledDecoder):
     """A decoder for a model with heralds. A subclass implements `solve`.
 
     A shot that its erasures explain alone is answered by elimination, since no answer weighs less than
@@ -41,8 +38,7 @@ class HeraldedDecoder(CompiledDecoder):
 
     def _seen(self, detections: Bits) -> tuple[Bits, Bits, Bits]:
         """The syndromes, the heralds that fired, and the levels."""
-        from qeccat_core.model.erasure_kernels import lowest_levels
-        from qeccat_core.model.sampler import Columns
+        from qeccat_heralds.kernels import Columns, lowest_levels
 
         (syndromes, fired), (columns, _, by_herald) = self.given.split(detections), self.given.levels
         levels = np.zeros((len(detections), len(columns)), np.uint8)
@@ -57,8 +53,7 @@ class HeraldedDecoder(CompiledDecoder):
         return self.given.flips(fired, sums) if as_flips else self.given.corrections(fired, sums)
 
     def _within_erasures(self, syndromes: Bits, levels: Bits, as_flips: bool) -> tuple[Bits, Bools]:
-        from qeccat_core.model.erasure_kernels import solve_erased
-        from qeccat_core.model.sampler import Columns
+        from qeccat_heralds.kernels import Columns, solve_erased
 
         checks, outputs = self._erasable[0], self._erasable[2 - as_flips]
         sums = np.zeros((len(syndromes), outputs.shape[1]), np.uint8)
@@ -67,16 +62,16 @@ class HeraldedDecoder(CompiledDecoder):
         return sums, solve_erased(syndromes, erased, *matrices, sums)
 
     @cached_property
-    def _erasable(self) -> list[BinaryMatrix]:
+    def _erasable(self) -> list[qc.BinaryMatrix]:
         """A row for each level of weight 0: its column's detectors, its flips, and the column itself."""
         model, levels = self.given.model, self.given.levels
-        matrices = model.checks.T, model.observables.T, BinaryMatrix.identity(model.num_faults)
+        matrices = model.checks.T, model.observables.T, qc.BinaryMatrix.identity(model.num_faults)
         return [matrix.take_rows(levels.columns[levels.weights == 0]) for matrix in matrices]
 
 
-def heralded_decoder(faults: FaultModel, decoder: Decoder, *, advice: str = "") -> CompiledDecoder:
+def heralded_decoder(faults: qc.FaultModel, decoder: qc.Decoder, *, advice: str = "") -> qc.CompiledDecoder:
     """`decoder` with the weights that each shot's heralds give. It is compiled once, without heralds."""
-    is_graph = isinstance(decoder, DecodesGraph) and decoder.decodes_graph
+    is_graph = isinstance(decoder, qc.DecodesGraph) and decoder.decodes_graph
     return _Switched(conditioned(faults, graph=is_graph, advice=advice), decoder)
 
 
@@ -86,7 +81,7 @@ class _Switched(HeraldedDecoder):
     column's weight. In a graph the segments form a path, and elsewhere each hangs on the column itself.
     """
 
-    def __init__(self, given: Conditioned, decoder: Decoder) -> None:
+    def __init__(self, given: Conditioned, decoder: qc.Decoder) -> None:
         super().__init__(given)
         model, (columns, weights, _) = given.model, given.levels
         (detectors, count), each = model.checks.shape, np.arange(len(columns))
@@ -103,20 +98,21 @@ class _Switched(HeraldedDecoder):
         else:
             added = [(ties, columns)]
         rows, places = map(np.concatenate, zip(model.checks.entries(), (ties, numbers), *added, strict=True))
-        checks = BinaryMatrix.from_entries(rows, places, (detectors + len(each), count + len(each)))
-        unseen = BinaryMatrix.zeros(model.num_observables, len(each))
+        checks = qc.BinaryMatrix.from_entries(rows, places, (detectors + len(each), count + len(each)))
+        unseen = qc.BinaryMatrix.zeros(model.num_observables, len(each))
         priors = chance(np.append(rest, segments))
         times = model.times
         if times is not None:  # an undetectable column goes with the last round
             times = np.append(
                 times, np.append(times, times.max(initial=0))[first_ends(model.checks)[columns, 0]]
             )
-        observables = BinaryMatrix.hstack([model.observables, unseen])
-        self._inner = decoder.compile(FaultModel(checks, observables, priors, times=times))
+        observables = qc.BinaryMatrix.hstack([model.observables, unseen])
+        self._inner = decoder.compile(qc.FaultModel(checks, observables, priors, times=times))
 
         first = np.maximum.accumulate(each * is_first)
-        inverted = count + ranges(first, each - first + 1), np.repeat(each, each - first + 1)
-        self._switches = checks @ BinaryMatrix.from_entries(*inverted, (checks.shape[1], len(each)))
+        level = np.repeat(each, each - first + 1)  # inverts its own segment and the earlier ones
+        inverted = count + first[level] + np.arange(len(level)) - np.searchsorted(level, level), level
+        self._switches = checks @ qc.BinaryMatrix.from_entries(*inverted, (checks.shape[1], len(each)))
 
     def solve(self, syndromes: Bits, levels: Bits, *, as_flips: bool) -> Bits:
         shots = self._switched(syndromes, levels)

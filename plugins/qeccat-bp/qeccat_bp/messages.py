@@ -28,10 +28,16 @@ _SATURATED = 40.0  # the product of two smaller odds than exp(-40) would near th
 
 
 @inline
-def _rank(told: Vector, least: Vector, second: Vector) -> tuple[Vector, Vector]:
-    """The two least magnitudes, with that of `told` among them."""
-    size = magnitude(told)
-    return minimum(least, size), minimum(second, maximum(least, size))
+def _listen(layer: Layer, check: int, kept: Vector, limit: Vector) -> tuple[Vector, Vector]:
+    """Put what each fault tells one check into `heard`; return what `_least_of_others` needs."""
+    (indptr, indices), syndromes, beliefs, _, messages, _, heard = layer
+    start, signs, least, second = indptr[check], load(syndromes, check), limit, limit
+    for edge in range(start, indptr[check + 1]):
+        told = load(beliefs, indices[edge]) - (load(messages, edge) & kept)
+        store(heard, edge - start, told)
+        signs, size = signs ^ told, magnitude(told)
+        least, second = minimum(least, size), minimum(second, maximum(least, size))
+    return second, least ^ second ^ (signs & splat(-0.0))
 
 
 @inline
@@ -47,18 +53,11 @@ def _least_of_others(told: Vector, second: Vector, swap: Vector) -> Vector:
 @kernel
 def min_sum(layer: Layer, rule: Rule) -> None:
     """Renew every message. Flooding adds them to `updated`; the layered schedule changes `beliefs`."""
-    (indptr, indices), syndromes, beliefs, updated, messages, keep, heard = layer
+    (indptr, indices), _, beliefs, updated, messages, keep, heard = layer
     kept, scale, limit, layered = load(keep, 0), splat(rule.scaling), splat(rule.limit), rule.layered
     for check in range(len(indptr) - 1):
         start, stop = indptr[check], indptr[check + 1]
-        least = second = limit
-        signs = load(syndromes, check)
-        for edge in range(start, stop):
-            told = load(beliefs, indices[edge]) - (load(messages, edge) & kept)
-            store(heard, edge - start, told)
-            signs = signs ^ told
-            least, second = _rank(told, least, second)
-        swap = least ^ second ^ (signs & splat(-0.0))
+        second, swap = _listen(layer, check, kept, limit)
         for edge in range(start, stop):
             fault, told = indices[edge], load(heard, edge - start)
             message = _least_of_others(told, second, swap) * scale
@@ -106,20 +105,13 @@ def product_sum(layer: Layer, rule: Rule) -> None:
 
     Past `_SATURATED` a message grows as min-sum's does, which is right to within log(check weight).
     """
-    (indptr, indices), syndromes, beliefs, updated, messages, keep, heard = layer
+    (indptr, indices), _, beliefs, updated, messages, keep, heard = layer
     kept, limit, layered = load(keep, 0), splat(rule.limit), rule.layered
     width = len(heard) // 3
     odds, before = heard[width:], heard[2 * width :]
     for check in range(len(indptr) - 1):
         start, stop = indptr[check], indptr[check + 1]
-        least = second = limit
-        signs = load(syndromes, check)
-        for edge in range(start, stop):
-            told = load(beliefs, indices[edge]) - (load(messages, edge) & kept)
-            store(heard, edge - start, told)
-            signs = signs ^ told
-            least, second = _rank(told, least, second)
-        swap = least ^ second ^ (signs & splat(-0.0))
+        second, swap = _listen(layer, check, kept, limit)
         running = splat(0.0)
         for slot in range(stop - start):
             store(odds, slot, _odds(magnitude(load(heard, slot))))

@@ -5,7 +5,6 @@ from typing import ClassVar
 import attrs
 
 import qeccat_core as qc
-from qeccat_bp import CompiledBP
 from qeccat_osd.settings import OSDSettings
 
 
@@ -23,8 +22,12 @@ class BPOSD(OSDSettings):
 
     serves_unnamed: ClassVar[bool] = True
 
-    def compile(self, faults: qc.FaultModel) -> CompiledBP:
+    def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:  # type: ignore[override]
         """The decoder for `faults`."""
+        if faults.heralds is not None:
+            from qeccat_heralds import heralded_decoder
+
+            return heralded_decoder(faults, self)
         from qeccat_osd.compiled import CompiledBPOSD
 
         return CompiledBPOSD(faults, self)

@@ -10,14 +10,15 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_core.arrays import Bits, Floats
 from qeccat_osd.first import Answers, first_answers
+from qeccat_osd.patches import SMALL
 from qeccat_osd.review import Effort, review
 from qeccat_osd.runs import Style
 from qeccat_osd.solve import DESCENT, new_search
 from qeccat_osd.state import Search
 from qeccat_osd.tables import Room, merged, new_room, new_tables
 
-_VARIANTS = Style(scaling=0.85, iterations=10)
-_WEIGHING_RUNS, _WEIGHING_VOTES = 64, 20
+_FREE, _FORCED = Style(scaling=0.9, iterations=7), Style(scaling=1.0, iterations=20, forced=True)
+_WEIGHING_RUNS, _WEIGHING_VOTES = 64, 12
 
 FirstPass = Callable[[Bits], Answers]
 
@@ -44,7 +45,7 @@ class Engine:
         # A basis must hold far more faults than a shot has, or it leaves the search no choice.
         model = self._tables.model
         wanted = max(model.rank, min(int(20 * self._faults.priors.sum()), 2 * model.rank), 256)
-        self._descent = Search(DESCENT, 1, wanted, True)
+        self._descent = Search(DESCENT, 1, wanted, narrow=self._faults.num_detectors <= SMALL)
         asked = new_search(model, recipe.osd_method, recipe.osd_order)
         self._search = self._descent if asked.kind == DESCENT else asked
 
@@ -69,9 +70,8 @@ class Engine:
     def review(self, answers: Bits) -> Bits:
         """For each set of faults, one of the likeliest class found that fires the same detectors."""
         runs = self._recipe.runs
-        own, _ = self._look(
-            answers, Effort(_VARIANTS, self._descent, runs, max(round(runs**0.6 / 2), 1), False)
-        )
+        votes = max(round(runs**0.6 / 2), 1)  # 3 of 16 runs, 8 of 96, 21 of 512
+        own, _ = self._look(answers, Effort((_FREE, _FREE), self._descent, runs, votes, False))
         better = np.zeros(answers.shape, np.uint8)
         better[:, self._kept] = own
         return better
@@ -79,7 +79,7 @@ class Engine:
     def weigh(self, answers: Bits) -> Floats:
         """For each set of faults, the log odds of its class against the likeliest other that is found."""
         runs = max(self._recipe.runs, _WEIGHING_RUNS)
-        return self._look(answers, Effort(_VARIANTS, self._descent, runs, _WEIGHING_VOTES, True))[1]
+        return self._look(answers, Effort((_FREE, _FORCED), self._descent, runs, _WEIGHING_VOTES, True))[1]
 
     def _first(self, syndromes: Bits) -> Answers:
         if self._other_pass:

@@ -13,7 +13,7 @@ from qeccat_core.jit import kernel
 from qeccat_osd.runs import Style, chosen_by, decide, iterate, posteriors_of
 from qeccat_osd.shorts import LANES, every, put
 from qeccat_osd.solve import solve_shot
-from qeccat_osd.state import Search
+from qeccat_osd.state import Search, signed
 from qeccat_osd.tables import Room, Tables
 
 
@@ -42,7 +42,7 @@ def first_answers(
             lanes.keep[0, lane] = -(shot_in[lane] >= 0)
             if shot_in[lane] < 0 and taken < len(syndromes):
                 for check in range(len(order)):
-                    lanes.syndromes[check, lane] = -np.int16(syndromes[taken, check])
+                    lanes.syndromes[check, lane] = network.limit * (1 - 2 * signed(syndromes[taken, check]))
                 shot_in[lane], ages[lane], taken, busy = taken, 0, taken + 1, busy + 1
         iterate(network, style, order, lanes)
         listed = decide(network.columns, lanes, decisions)

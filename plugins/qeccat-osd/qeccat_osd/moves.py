@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qeccat_bp import Sparse
-from qeccat_core.arrays import Bits, Floats, Indices, Words
+from qeccat_core.arrays import Bits, Floats, Indices, Unsigned, Words
 from qeccat_core.jit import kernel
 from qeccat_osd.pool import Faults, Pool, flip
 from qeccat_osd.state import UNIT, signed, unsigned
@@ -64,6 +64,18 @@ def odds_of_pairs(effects: Effects, columns: Sparse, odds: Floats) -> Floats:
                     other = _find(keys, slots, key)
                     totals[fault] += odds[members[entry]] * odds[other] if other >= 0 else 0.0
     return totals
+
+
+@kernel
+def has_pair(effects: Effects, faults: Unsigned) -> bool:
+    """Whether two of `faults` together have the effect of one fault."""
+    keys, hints, slots, _ = effects
+    for index, fault in enumerate(faults):
+        for other in faults[:index]:
+            key = keys[fault] ^ keys[other]
+            if hints[_place(key, len(hints))] and _find(keys, slots, key) >= 0:
+                return True
+    return False
 
 
 @kernel

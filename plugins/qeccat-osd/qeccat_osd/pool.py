@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qeccat_bp import Sparse
-from qeccat_core.arrays import Bits, Indices, Numbers, Unsigned, Words
+from qeccat_core.arrays import Bits, Floats, Indices, Numbers, Unsigned, Words
 from qeccat_core.jit import inline, kernel
 from qeccat_osd.state import signed
 
 CLASSES = 8
 NEW, _TRIAL = CLASSES, CLASSES + 1  # two more slots, for solutions on their way in
+PAST, KEPT = CLASSES + 2, 128  # and from here on, so many of the latest that were admitted
 
 
 class Faults(NamedTuple):
@@ -34,6 +35,8 @@ class Pool(NamedTuple):
     classes: Words
     marks: Bits  # by fault; blank between calls
     met: Indices  # by detector; -1 between calls
+    shares: Floats  # by fault; blank between calls
+    admitted: Numbers  # one number: how many so far
 
 
 class _Groups(NamedTuple):
@@ -43,11 +46,12 @@ class _Groups(NamedTuple):
     roots: Numbers  # a place in `faults` that stands for the group
     changes: Numbers  # at a root: the second's weight in that group, less the first's
     classes: Words  # at a root
+    own: int  # so many, at the front, are in the first solution
 
 
 def new_pool(num_detectors: int, num_faults: int) -> Pool:
     """An empty pool."""
-    slots = CLASSES + 2
+    slots = PAST + KEPT
     return Pool(
         faults=np.empty((slots, num_faults + 1), np.uint32),
         sizes=np.full(slots, -1),
@@ -55,6 +59,8 @@ def new_pool(num_detectors: int, num_faults: int) -> Pool:
         classes=np.zeros(slots, np.uint64),
         marks=np.zeros(num_faults, np.uint8),
         met=np.full(num_detectors, -1, np.int32),
+        shares=np.zeros(num_faults),
+        admitted=np.zeros(1, np.int64),
     )
 
 
@@ -89,7 +95,8 @@ def root(parents: Numbers, node: int) -> int:
 
 
 @kernel
-def _differences(model: Faults, pool: Pool, first: int, second: int) -> _Groups:
+def differences(model: Faults, pool: Pool, first: int, second: int) -> _Groups:
+    """Between the solutions in two slots."""
     (starts, detectors), marks, met = model.columns, pool.marks, pool.met
     both = pool.faults[first, : pool.sizes[first]], pool.faults[second, : pool.sizes[second]]
     room = len(both[0]) + len(both[1])
@@ -98,8 +105,9 @@ def _differences(model: Faults, pool: Pool, first: int, second: int) -> _Groups:
     for part in both:
         for fault in part:
             marks[fault] ^= 1
-    count = 0
+    count = own = 0
     for side in range(2):
+        own = count
         for fault in both[side]:
             if marks[fault]:
                 faults[count], parents[count], marks[fault] = fault, count, 0
@@ -116,13 +124,13 @@ def _differences(model: Faults, pool: Pool, first: int, second: int) -> _Groups:
         parents[node] = root(parents, node)
         for entry in range(starts[faults[node]], starts[faults[node] + 1]):
             met[detectors[entry]] = -1
-    return _Groups(faults[:count], parents, changes, classes)
+    return _Groups(faults[:count], parents, changes, classes, own)
 
 
 @kernel
 def _exchange(model: Faults, pool: Pool, first: int, second: int) -> None:
     """Give both solutions the lighter side of every group that keeps the class; in a tie, the first's."""
-    faults, roots, changes, classes = _differences(model, pool, first, second)
+    faults, roots, changes, classes, _ = differences(model, pool, first, second)
     taken = np.empty(len(faults), np.uint32)
     for slot in (first, second):
         count = 0
@@ -164,9 +172,11 @@ def _file(model: Faults, pool: Pool, source: int) -> None:
 def admit(model: Faults, pool: Pool) -> None:
     """Learn from the solution in the slot NEW: about its class, and about those between it and the best."""
     best, new, trial = lightest(pool), signed(NEW), signed(_TRIAL)
+    flip(model, pool, new, pool.faults[0, :0], PAST + pool.admitted[0] % KEPT)
+    pool.admitted[0] += 1
     if best >= 0 and pool.classes[best] != pool.classes[new]:
         _exchange(model, pool, best, new)
-        faults, roots, _, _ = _differences(model, pool, best, new)
+        faults, roots, _, _, _ = differences(model, pool, best, new)
         group = np.empty(len(faults), np.uint32)
         for leader in range(len(faults)):
             count = 0

@@ -8,11 +8,12 @@ from qeccat_core.arrays import Bits, Floats, Unsigned
 from qeccat_core.jit import inline, kernel
 from qeccat_osd.moves import polish
 from qeccat_osd.pool import CLASSES, NEW, Pool, admit, flip, lightest
-from qeccat_osd.rivals import rival_cycle
+from qeccat_osd.rivals import rival_cycles
 from qeccat_osd.runs import Style, chosen_by, posteriors_of, run_variants
 from qeccat_osd.shorts import LANES
 from qeccat_osd.solve import DESCENT, solve_shot
 from qeccat_osd.state import UNIT, Search, signed
+from qeccat_osd.sums import gain_from_past
 from qeccat_osd.tables import Room, Tables
 
 _NEAR = int(8 / UNIT)  # a class this close to the best may yet overtake it
@@ -23,10 +24,10 @@ _ANY = 1 << 60
 class Effort(NamedTuple):
     """How hard to look."""
 
-    style: Style
+    styles: tuple[Style, Style]  # for groups of runs in turn
     search: Search
     runs: int  # at most
-    votes: int  # stop at this many runs for the best class, less those for a near one
+    votes: int  # stop at this many runs for the best class; beside a near one, at twice this lead
     weigh: bool  # look for the next class too, and leave the answer as it is
 
 
@@ -54,10 +55,13 @@ def _consult(tables: Tables, effort: Effort, syndrome: Bits, lane: int, listed: 
             flip(faults, pool, nothing, work.spares[:size], new)
             if not effort.weigh:
                 break
-            cycle = rival_cycle(model, faults.classes, basis, ranked, work)
-            if len(cycle):
-                own = pool.faults[new, :size].copy()
-                flip(faults, pool, new, cycle, new)
+            own, cycle = work.spares[:size].copy(), np.empty(len(syndrome) + 1, np.uint32)
+            for bit, spare in enumerate(rival_cycles(model, faults.classes, basis, ranked, work)):
+                cycle[0], length = spare, 1
+                for row, pivot in enumerate(basis.pivots):
+                    if work.chosen[row] >> np.uint64(bit) & np.uint64(1):
+                        cycle[length], length = pivot, length + 1
+                flip(faults, pool, new, cycle[:length], new)
                 admit(faults, pool)
                 flip(faults, pool, nothing, own, new)
             if pool.sizes[1] >= 0 or len(ranked) == len(posteriors):
@@ -72,16 +76,15 @@ def _consult(tables: Tables, effort: Effort, syndrome: Bits, lane: int, listed: 
 def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, room: Room) -> None:
     """Fill the pool, with the class of `given` in slot 0."""
     pool, lanes, votes = room.pool, np.arange(LANES), 0
-    pool.sizes[:] = -1
-    flip(tables.faults, pool, signed(-1), given, signed(0))
+    pool.sizes[:CLASSES], pool.admitted[0] = -1, 0
+    flip(tables.faults, pool, signed(-1), given, signed(NEW))
+    admit(tables.faults, pool)
     best = listed = signed(0)
     for run in range(effort.runs):
         if run % LANES == 0:
-            # Every other group is steered away from the best answer, or it would keep finding that one.
-            shunned = pool.faults[best, : pool.sizes[best] * (run // LANES % 2)]
-            listed = run_variants(
-                tables.network, effort.style, syndrome, run // LANES, shunned, room.lanes, room.decisions
-            )
+            group, answer = run // LANES, pool.faults[best, : pool.sizes[best]]
+            style = effort.styles[group % 2]
+            listed = run_variants(tables.network, style, syndrome, group, answer, room.lanes, room.decisions)
             lanes[:] = np.arange(LANES)
             for at in range(1, LANES):  # those nearest to convergence first
                 while at and room.decisions.violations[lanes[at]] < room.decisions.violations[lanes[at - 1]]:
@@ -96,7 +99,9 @@ def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, roo
             votes += 1
         elif lead < _NEAR:
             votes = max(votes - 1, 0)
-        if votes >= (2 if effort.weigh and lead > _FAR and votes > run else effort.votes):
+        # Where most runs converge, a class that none of them finds is no danger.
+        is_clear = lead > _FAR and votes > run > 0 and room.decisions.violations[lanes[3 * LANES // 4]] == 0
+        if votes >= effort.votes * (1 + (lead < _NEAR)) or effort.weigh and is_clear:
             break
 
 
@@ -119,7 +124,10 @@ def review(tables: Tables, effort: Effort, syndromes: Bits, answers: Bits, room:
         reach = least + _NEAR + (min(lead, _FAR) if effort.weigh else 0)
         for slot in range(CLASSES):
             close = pool.sizes[slot] >= 0 and pool.weights[slot] < reach and least + lead < reach
-            gain = polish(tables.faults, tables.effects, pool, slot) if close else 0.0
+            gain = 0.0
+            if close:
+                gain = polish(tables.faults, tables.effects, pool, slot)
+                gain += gain_from_past(tables.faults, tables.effects, pool, slot)
             costs[slot] = pool.weights[slot] * UNIT - gain if pool.sizes[slot] >= 0 else np.inf
         best, other = 0, np.inf
         for slot in range(1, CLASSES):

@@ -1,4 +1,4 @@
-"""The cheapest way out of a solution's logical class that its basis offers."""
+"""The cheapest ways out of a solution's logical class that its basis offers."""
 
 import numpy as np
 
@@ -7,15 +7,18 @@ from qeccat_core.jit import kernel
 from qeccat_osd.elimination import SOURCE, TARGET, residue
 from qeccat_osd.patches import chart
 from qeccat_osd.singles import helpful
-from qeccat_osd.state import Basis, Model, Prices, Work, signed, unsigned
+from qeccat_osd.state import UNIT, Basis, Model, Prices, Work, signed, unsigned
 from qeccat_osd.sweep import cycles
+
+_WORTH = int(20 / UNIT)  # if the cheapest costs less, those near it are wanted too
+_NEAR, _MOST = int(4 / UNIT), 6
 
 
 @kernel
-def rival_cycle(model: Model, classes: Words, basis: Basis, ranked: Unsigned, work: Work) -> Unsigned:
-    """Of the cycles of the faults `ranked` that change the class, the one that adds the least weight, if any.
+def rival_cycles(model: Model, classes: Words, basis: Basis, ranked: Unsigned, work: Work) -> Unsigned:
+    """A few of the faults `ranked` whose cycles change the class and add the least weight.
 
-    `work` is as `solve_shot` left it, and its solution is lost.
+    `work` is as `solve_shot` left it. Then bit i of `work.chosen[row]` puts that row's pivot in cycle i.
     """
     (additions, pivots, _), padded = basis, model.padded
     rows, spares, costs = len(pivots), work.spares, work.costs
@@ -29,22 +32,22 @@ def rival_cycle(model: Model, classes: Words, basis: Basis, ranked: Unsigned, wo
             )
     for index in range(len(additions) - 1, -1, -1):
         labels[additions[index, SOURCE]] ^= labels[additions[index, TARGET]]
-    count = unsigned(0)
-    for fault in ranked:
-        spares[count] = fault
-        count += unsigned(residue(padded, labels, fault) != classes[fault])
-    charted = chart(additions, rows)
-    found, changes = helpful(
-        model, charted, Prices(model.weights, costs), spares[:count], signed(1 << 60), count > 0
-    )
-    if not len(found):
-        return found
-    best = 0
-    for index, change in enumerate(changes):
-        best = index if change < changes[best] else best
-    spares[0], size = found[best], 1
-    cycles(model.columns, charted.whole, spares[:1], labels)
-    for row in range(rows):
-        if labels[row]:
-            spares[size], size = pivots[row], size + 1
-    return spares[:size]
+    charted, prices = chart(additions, rows), Prices(model.weights, costs)
+    bar, found = signed(1 << 60), spares[:0]
+    for attempt in range(2):
+        count = unsigned(0)
+        for fault in ranked:
+            spares[count] = fault
+            count += unsigned(residue(padded, labels, fault) != classes[fault])
+        found, changes = helpful(model, charted, prices, spares[:count], bar, attempt == 0)
+        for place in range(min(len(found), _MOST)):
+            for index in range(place + 1, len(found)):
+                if changes[index] < changes[place]:
+                    found[place], found[index] = found[index], found[place]
+                    changes[place], changes[index] = changes[index], changes[place]
+        found = found[: _MOST if attempt else 1]
+        if not len(found) or changes[0] > _WORTH:
+            break
+        bar = changes[0] + _NEAR
+    cycles(model.columns, charted.whole, found, work.chosen)
+    return found

@@ -25,8 +25,8 @@ from qeccat_osd.shorts import (
 from qeccat_osd.state import signed, unsigned
 
 _TYPICAL = 400  # the prior of a typical fault, if the beliefs have room for that
-_DEAREST = 4095  # no prior is higher; with its perturbations it stays below 8,767
-_MESSAGES = 24_000  # the rest of 16 bits
+_DEAREST = 4095  # no prior is higher
+_MESSAGES = 24_000  # in all, to one fault; with a perturbed prior that fits 16 bits
 _FADING = 3  # the running mean of the beliefs forgets an eighth of itself in an iteration
 _JITTER = 0.2  # a variant changes each prior by up to this share
 _NOISE_ROWS = 256
@@ -35,8 +35,9 @@ _NOISE_ROWS = 256
 class Network(NamedTuple):
     """A fault model, as these runs see it."""
 
-    checks: Sparse
-    columns: Sparse
+    checks: Sparse  # the detectors, then the observables
+    columns: Sparse  # the detectors of each fault
+    flips: Sparse  # and its observables
     limit: int  # on the size of a message, so that no belief overflows
     priors: Indices
     noise: Table  # random, and scaled to the jitter
@@ -47,13 +48,14 @@ class Style(NamedTuple):
 
     scaling: float
     iterations: int
+    forced: bool = False  # see `run_variants`
 
 
 class Lanes(NamedTuple):
     """The runs in progress."""
 
     priors: Table
-    syndromes: Table  # negative where a detector fired
+    syndromes: Table  # negative where a check fired; their size limits its messages, and 0 turns it off
     beliefs: Table
     means: Table
     messages: Table
@@ -72,13 +74,14 @@ class Decisions(NamedTuple):
 
 def new_network(faults: qc.FaultModel) -> Network:
     """For a model whose priors are above 0 and at most 1/2. Min-sum has no scale, so the weights get one."""
-    limit = min(8000, max(_MESSAGES // int(faults.checks.column_weights.max(initial=1)), 1))
+    limit = min(8000, max(_MESSAGES // (1 + int(faults.checks.column_weights.max(initial=0))), 1))
     weights = np.log1p(-faults.priors) - np.log(faults.priors)
     typical = max(np.average(weights, weights=faults.priors), 1e-3) if len(weights) else 1
     priors = np.clip(np.rint(weights * min(_TYPICAL, limit) / typical), 1, _DEAREST).astype(np.int32)
     noise = blank_table(_NOISE_ROWS)
     noise[:] = (np.random.PCG64(0).random_raw(noise.shape) / 2**63 - 1) * _JITTER * 2**15
-    return Network(sparse(faults.checks), sparse(faults.checks.T), limit, priors, noise)
+    both = qc.BinaryMatrix.vstack([faults.checks, faults.observables])
+    return Network(sparse(both), sparse(faults.checks.T), sparse(faults.observables.T), limit, priors, noise)
 
 
 def new_lanes(network: Network) -> Lanes:
@@ -124,11 +127,11 @@ def iterate(network: Network, style: Style, order: Unsigned, lanes: Lanes) -> No
         put(means, fault, (mean - (mean >> fading) + (belief >> fading)) & kept)
         put(beliefs, fault, prior ^ ((prior ^ belief) & kept))
 
-    limit, scaling = every(network.limit), every(min(int(style.scaling * 32768), 32767))
+    scaling = every(min(int(style.scaling * 32768), 32767))
     for check in order:
         start, stop = starts[check], starts[check + 1]
-        least = second = limit
         signs = get(syndromes, check)
+        least = second = _size(signs)
         for edge in range(start, stop):
             told = get(beliefs, indices[edge]) - (get(messages, edge) & kept)
             put(heard, edge - start, told)
@@ -191,23 +194,29 @@ def run_variants(
     style: Style,
     syndrome: Bits,
     group: int,
-    shunned: Unsigned,
+    answer: Unsigned,
     lanes: Lanes,
     out: Decisions,
 ) -> int:
     """Run one shot in every lane, with the priors perturbed as fixed for this `group`; then `decide`.
 
-    The faults `shunned` are made less likely, each in about half of the lanes.
+    With `style.forced`, each lane also asks for one observable to differ from that of the faults `answer`.
     """
     priors, noise, salt = lanes.priors, network.noise, group * 0x632BE5AB
     for fault, prior in enumerate(network.priors):
         put(priors, fault, every(prior) + times(every(2 * prior), get(noise, _noise_row(fault, salt))))
-    for fault in shunned:
-        picked = get(noise, _noise_row(signed(fault), ~salt)) >> every(15)
-        put(priors, fault, get(priors, fault) + (every(network.priors[fault] // 2) & picked))
-    order = np.empty(len(syndrome), np.uint32)
+    syndromes, detectors, limit = lanes.syndromes, len(syndrome), network.limit
+    for check in range(len(syndromes)):
+        put(syndromes, check, every(limit * (1 - 2 * signed(syndrome[check])) if check < detectors else 0))
+    observables, (starts, flipped) = (len(syndromes) - detectors) * style.forced, network.flips
+    for lane in range(LANES if observables else 0):
+        observable, asked = (group // 2 * LANES + lane) % observables, -limit
+        for fault in answer:
+            for entry in range(starts[fault], starts[fault + 1]):
+                asked = -asked if flipped[entry] == observable else asked
+        syndromes[detectors + observable, lane] = asked
+    order = np.empty(detectors + observables, np.uint32)
     for check in range(len(order)):
-        put(lanes.syndromes, check, every(-np.int16(syndrome[check])))
         place = (_noise_row(check, salt) << unsigned(8) | _noise_row(check, ~salt)) % unsigned(check + 1)
         order[check] = order[place]
         order[place] = check
@@ -215,7 +224,7 @@ def run_variants(
     for iteration in range(style.iterations):
         put(lanes.keep, 0, every(-min(iteration, 1)))
         iterate(network, style, order, lanes)
-        if iteration % 3 == 2 or iteration == style.iterations - 1:
+        if iteration % 3 == 2 and not observables or iteration == style.iterations - 1:
             listed = decide(network.columns, lanes, out)
             worst = 0
             for violations in out.violations:

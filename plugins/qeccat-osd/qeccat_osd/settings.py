@@ -16,8 +16,8 @@ _SHARED = {
     "osd_method": "descent",
 }
 _PRESETS = {
-    "fast": _SHARED | {"review_share": 0.05, "review_runs": 12},
-    "accurate": _SHARED | {"review_share": 0.3, "review_runs": 64},
+    "fast": _SHARED | {"review_share": 0.04, "review_runs": 16},
+    "accurate": _SHARED | {"review_share": 0.25, "review_runs": 96},
     "best": _SHARED | {"review_share": 1.0, "review_runs": 512},
 }
 

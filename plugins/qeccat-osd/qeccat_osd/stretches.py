@@ -51,7 +51,7 @@ class Stretches:
         shots, faults, doubts, unexplained = self._first_answers(syndromes, self._windows)
         if unexplained.any() and len(self._windows) > 1:  # a window may have left the next no way out
             again, kept = np.flatnonzero(unexplained), unexplained[shots] == 0
-            whole = self._first_answers(syndromes[again], [self._cut(0, self._rounds, closed=True)])
+            whole = self._first_answers(syndromes[again], [self._whole])
             shots, faults = np.r_[shots[kept], again[whole.shots]], np.r_[faults[kept], whole.faults]
             doubts, unexplained[again] = np.r_[doubts[kept], whole.doubts], whole.unexplained
         if unexplained.any():
@@ -74,7 +74,10 @@ class Stretches:
 
     def weigh(self, chosen: Bits) -> Floats:
         """The log odds of the class of each set of faults against the next."""
-        return np.min([tile.engine.weigh(chosen.take(tile.faults, axis=1)) for tile in self._tiles], axis=0)
+        odds = np.min([tile.engine.weigh(chosen.take(tile.faults, axis=1)) for tile in self._tiles], axis=0)
+        if len(self._tiles) > 1 and np.isinf(odds).any():  # a logical error may span every round
+            odds[np.isinf(odds)] = self._whole.engine.weigh(chosen[np.isinf(odds)])
+        return odds
 
     def _first_answers(self, syndromes: Bits, windows: list[_Stretch]) -> Answers:
         if len(windows) == 1:
@@ -93,6 +96,10 @@ class Stretches:
             unexplained |= answers.unexplained
         shots, faults, doubts = map(np.concatenate, zip(*parts, strict=True))
         return Answers(shots, faults, doubts, unexplained)
+
+    @cached_property
+    def _whole(self) -> _Stretch:
+        return self._cut(0, self._rounds, closed=True)
 
     @cached_property
     def _windows(self) -> list[_Stretch]:

@@ -101,3 +101,16 @@ def test_the_fast_choice_corrects_two_nearby_faults_at_distance_five():
     near = near.astype(np.float32) @ near > 0  # at most one fault lies between them
     a, b = np.nonzero(np.triu(near))
     assert (decoder.decode(detectors[a] ^ detectors[b]) == observables[a] ^ observables[b]).all()
+
+
+def test_confidence_predicts_the_failures_of_a_circuit():
+    """With one observable the next class is the only other, so the odds give the chance of failing."""
+    whole = circuit(5, 4e-4)
+    faults = qc.FaultModel(whole.checks, whole.observables.take_rows([0]), whole.priors)
+    detections, flips = faults.sample(800, seed=2)
+    predicted, odds = BPOSD(preset="fast").compile(faults).assess(detections)
+    failed, bins = (predicted != flips).any(axis=1), np.digitize(odds, [1, 3, 5])
+    for each in range(4):
+        expected = (1 / (1 + np.exp(odds[bins == each]))).sum()
+        assert abs(failed[bins == each].sum() - expected) <= 3 * expected**0.5 + 1
+    assert failed[odds < 1].sum() > 10

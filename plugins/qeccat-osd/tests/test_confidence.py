@@ -40,10 +40,11 @@ def test_against_enumeration(settings, idle_detectors, tolerance):
         assert np.abs(odds - enumerated(faults, detections, flips)).mean() < tolerance
 
 
-def test_the_repetition_code_has_its_closed_form():
-    size, p = 31, 0.2
+@pytest.mark.parametrize("times", [None, range(60)], ids=["in space", "in time"])
+def test_the_repetition_code_has_its_closed_form(times):
+    size, p = 61, 0.2
     checks = np.eye(size - 1, size, dtype=int) + np.eye(size - 1, size, 1, dtype=int)
-    faults = qc.FaultModel(checks, np.eye(1, size), p)
+    faults = qc.FaultModel(checks, np.eye(1, size), p, times=times)
     detections, _ = faults.sample(50, 0)
     decoder = BPOSD().compile(faults)
     expected = (size - 2 * decoder.correct(detections).sum(axis=1, dtype=int)) * np.log((1 - p) / p)

@@ -36,6 +36,10 @@ class Window:
         return isinstance(self.decoder, qc.DecodesGraph) and self.decoder.decodes_graph
 
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:
+        if faults.heralds is not None:
+            from qeccat_heralds import heralded_decoder
+
+            return heralded_decoder(faults, self)
         if faults.times is None or len(np.unique(faults.times)) <= self.commit + self.buffer:
             return self.decoder.compile(faults)
         graph = split_graph(faults, self.decoder)

@@ -1,4 +1,4 @@
-"""Our fast setting against the fastest of `ldpc` (OSD, LSD) and `relay-bp`. Two minutes; takes `--no-avx512`.
+"""The layered descent against the fastest of `ldpc` (OSD, LSD) and `relay-bp`. Takes `--no-avx512`.
 
 Each peer is timed at several settings on a few shots. The fastest then decodes many, to compare failures.
 `relay-bp` is no dependency of the project: install it with `pip install --only-binary :all: relay-bp`.
@@ -46,7 +46,7 @@ def race(title, problem, scaling, trial_shots, shots):
     least = trials[0][0]
     finalists = [next(trial for trial in trials if trial[1] != "relay-bp")]
     finalists += [trial for trial in trials if trial[1] == "relay-bp" and trial[0] < 2 * least]
-    choices = {"fast, order 0": {"osd_order": 0}, "fast": {}, "fast, ensemble = 4": {"ensemble": 4}}
+    choices = {"descent, order 0": {"osd_order": 0}, "descent": {}, "descent, ensemble = 4": {"ensemble": 4}}
     for _, name, decode in finalists:
         peer_seconds, theirs = cases.timed(decode, detections)
         for choice, changes in choices.items():

@@ -11,10 +11,10 @@ def settings_table(title, problem, shots, order):
     detections, flips = problem.sample(shots, 2)
     for name, settings in {
         f"osd_order = {order}": {"osd_order": order},
-        "fast, order 0": cases.FAST | {"osd_order": 0},
-        "fast": cases.FAST,
-        "fast, ensemble = 2": cases.FAST | {"ensemble": 2},
-        "accurate": cases.ACCURATE,
+        "layered descent, order 0": cases.FAST | {"osd_order": 0},
+        "layered descent": cases.FAST,
+        "layered descent, ensemble = 2": cases.FAST | {"ensemble": 2},
+        "layered descent, ensemble = 8": cases.ACCURATE,
     }.items():
         seconds, predicted = cases.timed(cases.ours(problem.faults, **settings), detections)
         count = cases.failures(predicted, flips)
@@ -32,7 +32,7 @@ def batch_sizes(title, problem):
         )
     )
     costs = ", ".join(f"{each / 256 * 1e6:.3g}" for each in seconds)
-    print(f"{title}, fast: us a shot in batches of {sizes}: {costs}", flush=True)
+    print(f"{title}, layered descent: us a shot in batches of {sizes}: {costs}", flush=True)
 
 
 if __name__ == "__main__":

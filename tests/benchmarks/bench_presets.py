@@ -1,0 +1,188 @@
+"""Error against time: the presets beside Tesseract, Relay-BP and `ldpc`, in one run on the same shots.
+
+Each decoder takes the shots in order until they, or its seconds, run out. The peers are no dependencies:
+`pip install --only-binary :all: --no-deps --target DIR tesseract-decoder relay-bp`, with DIR on PYTHONPATH.
+"""
+
+import argparse
+import importlib.util
+
+import bp_osd_cases as cases
+import numpy as np
+import stim
+
+import qeccat_core as qc
+import qeccat_stim
+
+PRESETS = "fast", "accurate", "best"
+YARDSTICK = "ldpc, order 0"
+BLOCK = 1000
+
+
+def colour(distance=7, p=0.003):
+    noise = "after_clifford_depolarization", "before_measure_flip_probability", "after_reset_flip_probability"
+    circuit = stim.Circuit.generated(
+        "color_code:memory_xyz", distance=distance, rounds=distance, **dict.fromkeys(noise, p)
+    )
+    return qeccat_stim.fault_model(circuit.detector_error_model()).merged()
+
+
+def surface(distance=9, p=0.005):
+    code, noise = qc.create("code", "surface", distance=distance), qc.create("noise", "depolarizing", p=p)
+    return cases.problem(code, noise, rounds=distance).faults
+
+
+PROBLEMS = {
+    "gross": lambda: cases.bb_circuit(0.004).faults,
+    "cat": lambda: cases.cat_circuit().faults,
+    "surface": surface,
+    "colour": colour,
+    "capacity": lambda: cases.code_capacity(0.12).faults,
+}
+
+
+def tesseract(faults):
+    """With the package's own "short beam" settings."""
+    from tesseract_decoder import tesseract, utils
+
+    dem = stim.DetectorErrorModel()
+    for p, detectors, flips in zip(
+        faults.priors, faults.checks.T.supports(), faults.observables.T.supports(), strict=True
+    ):
+        targets = [
+            *map(stim.target_relative_detector_id, detectors),
+            *map(stim.target_logical_observable_id, flips),
+        ]
+        dem.append("error", float(p), targets)
+    config = tesseract.TesseractConfig(
+        dem, det_beam=15, beam_climbing=True, det_orders=utils.build_det_orders(dem, 16)
+    )
+    decoder = config.compile_decoder()
+    return lambda detections: np.array([decoder.decode(shot.astype(bool)) for shot in detections])
+
+
+def relay(faults, solutions):
+    """With the memory strengths that its authors give for the gross code."""
+    from relay_bp import RelayDecoderF32
+
+    settings = {"gamma0": 0.125, "gamma_dist_interval": (-0.24, 0.66), "stop_nconv": solutions}
+    return cases.peer(faults, lambda checks, priors: RelayDecoderF32(checks, error_priors=priors, **settings))
+
+
+def peers(faults):
+    yield YARDSTICK, cases.from_ldpc(faults, "BpOsdDecoder", osd_method="osd0", osd_order=0)
+    if importlib.util.find_spec("relay_bp"):
+        yield from ((f"Relay-BP-{solutions}", relay(faults, solutions)) for solutions in (1, 5))
+    if importlib.util.find_spec("tesseract_decoder"):
+        yield "Tesseract, short beam", tesseract(faults)
+
+
+def race(faults, decoders, shots):
+    """For each decoder its seconds, and whether it failed on each shot. They take turns, block by block."""
+    spent, failed = dict.fromkeys(decoders, 0.0), {name: [] for name in decoders}
+    blocks = -(-shots // BLOCK)
+    for turn in range(blocks):
+        sampled = {}
+        for name, (decode, step, seconds) in decoders.items():
+            done = failed[name]
+            while len(done) < BLOCK * (turn + 1) and spent[name] < seconds * (turn + 1) / blocks:
+                block, at = divmod(len(done), BLOCK)
+                if block not in sampled:
+                    sampled[block] = faults.sample(BLOCK, 7000 + block)
+                detections, flips = (each[at : at + step] for each in sampled[block])
+                each, predicted = cases.timed(decode, detections)
+                spent[name] += each * step
+                done += (predicted != flips).any(axis=1).tolist()
+    return {name: (spent[name] / len(done), np.array(done)) for name, done in failed.items()}
+
+
+def curve(options, name):
+    faults = PROBLEMS[name]()
+    tables = {preset: {"preset": preset} for preset in PRESETS} | {"no preset": {}}
+    if faults.checks.column_weights.max() <= 2:
+        tables["mwpm"] = {"name": "mwpm"}
+    decoders = {
+        label: (cases.ours(faults, **table), BLOCK, options.seconds) for label, table in tables.items()
+    }
+    decoders["no preset"] = *decoders["no preset"][:2], options.seconds / 10
+    if options.peer_seconds:
+        decoders |= {label: (decode, 1, options.peer_seconds) for label, decode in peers(faults)}
+    results = race(faults, decoders, options.shots)
+    print(f"{name}: {faults}")
+    for label, (seconds, failed) in results.items():
+        low, high = qc.binomial_interval(int(failed.sum()), len(failed))
+        line = f"  {label}: {seconds * 1e3:.3g} ms, {failed.sum()} of {len(failed)} ({low:.2g} to {high:.2g})"
+        if YARDSTICK in results:
+            line += f", {results[YARDSTICK][0] / seconds:.3g} times as fast as ldpc"
+        print(f"{line}; accurate fails {results['accurate'][1][: len(failed)].sum()} of these", flush=True)
+    if options.figure:
+        draw(results, options.figure)
+
+
+def draw(results, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7, 4.2), layout="constrained")
+    axes = figure.subplots(subplot_kw={"xscale": "log", "yscale": "log"})
+    axes.plot(*zip(*((results[each][0] * 1e3, results[each][1].mean()) for each in PRESETS), strict=True))
+    for label, (seconds, failed) in results.items():
+        (low, high), x = qc.binomial_interval(int(failed.sum()), len(failed)), seconds * 1e3
+        y, colour = failed.mean() or high, "C0" if label in (*PRESETS, "no preset") else "C1"
+        bars = [[y - low], [high - y]] if failed.any() else None
+        axes.errorbar(x, y, bars, fmt="o" if failed.any() else "v", color=colour, capsize=3)
+        note = f"{label}\n{failed.sum():,} of {len(failed):,}"
+        axes.annotate(note, (x, high), (0, 5), textcoords="offset points", ha="center", fontsize=8)
+    axes.set(xlabel="processor time for a shot (ms)", ylabel="failures per shot")
+    axes.set_title("qeccat (blue) and peers, with 95% intervals; a triangle is an upper limit", fontsize=9)
+    axes.margins(0.13)
+    figure.savefig(path, dpi=120)
+
+
+def confidence(options, name):
+    faults = PROBLEMS[name]()
+    detections, flips = faults.sample(options.shots, 8000)
+    decoder = qc.create("decoder", "bp-osd", preset="accurate").compile(faults)
+    decoder.assess(detections[:16])
+    seconds, (predicted, odds) = cases.timed(decoder.assess, detections)
+    failed, edges = (predicted != flips).any(axis=1), [-np.inf, 1, 2, 4, 6, 9, 14, np.inf]
+    left = failed[np.argsort(odds)[len(odds) // 50 :]].sum()
+    print(f"{name}: {seconds * 1e3:.3g} ms; {failed.sum()} of {len(odds)} fail, {left} after discarding 2%")
+    for low, high in zip(edges, edges[1:], strict=False):
+        inside = (low < odds) & (odds <= high)
+        expected = np.exp(-np.logaddexp(0, odds[inside])).sum()
+        print(
+            f"  {low} to {high}: {inside.sum()} shots, {failed[inside].sum()} fail, {expected:.2g} predicted"
+        )
+
+
+def growth(options, name):
+    build, rounds = {
+        "gross": (lambda rounds: cases.bb_circuit(0.004, rounds).faults, 12),
+        "cat": (lambda rounds: cases.cat_circuit(rounds=rounds).faults, 22),
+    }[name]
+    models = [build(rounds * 10**power) for power in range(3)]
+    shots = [faults.sample(max(options.shots // 10**power, 32), 9000) for power, faults in enumerate(models)]
+    for preset in PRESETS[:2]:
+        for faults, (detections, flips) in zip(models, shots, strict=True):
+            for buffer in (None, 0) if faults is models[1] else (None,):
+                windows = {} if buffer is None else {"buffer": buffer}
+                seconds, predicted = cases.timed(cases.ours(faults, preset=preset, **windows), detections)
+                title = f"{name}, {preset}, {faults.times.max()} rounds{', whole' * bool(windows)}"
+                count = cases.failures(predicted, flips)
+                print(f"{title}: {seconds * 1e3:.3g} ms, {count} of {len(flips)} fail", flush=True)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (curve, confidence, growth)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    parser.add_argument("problems", nargs="+", choices=PROBLEMS)
+    parser.add_argument("--shots", type=int, default=10_000)
+    parser.add_argument("--seconds", type=float, default=600, help="for each of our decoders")
+    parser.add_argument("--peer-seconds", type=float, default=60, help="for each peer; 0 leaves them out")
+    parser.add_argument("--figure", help="where to save the curve")
+    parser.add_argument("--no-avx512", action="store_true")
+    given = parser.parse_args()
+    cases.announce()
+    for problem in given.problems:
+        parts[given.part](given, problem)

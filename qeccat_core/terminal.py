@@ -75,16 +75,17 @@ def progress(*, quiet: bool = False) -> "Progress":
     """A rich progress display, to be used in a `with` block."""
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+    hidden = quiet or not sys.stderr.isatty()
     return Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(bar_width=16),
         TaskProgressColumn(),
         TimeElapsedColumn(),
-        console=console(stderr=True),
+        console=console(stderr=True, quiet=hidden),  # older rich ends even a hidden display with a new line
         transient=True,
         refresh_per_second=4,
         redirect_stdout=False,
-        disable=quiet or not sys.stderr.isatty(),
+        disable=hidden,
     )
 
 

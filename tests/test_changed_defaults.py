@@ -54,3 +54,19 @@ def test_the_new_default_is_another_point_and_corrects_every_single_error(old):
 def test_another_experiment_in_an_old_folder_takes_the_new_default(old):
     point = run(old, **{"noise.p": 0.03}).points[0]
     assert point.decoder.single_faults is True and not point.warnings
+
+
+@pytest.mark.parametrize(
+    ("code", "distance", "method", "chosen"),
+    [
+        ("repetition", 5, "splitting", ("mwpm", None)),
+        ("ldpc-cat", 9, "direct", ("bp-osd", "accurate")),
+        ("ldpc-cat", 9, "splitting", ("bp-osd", None)),
+    ],
+)
+def test_the_proposed_decoder_suits_the_model_and_the_method(code, distance, method, chosen):
+    memory = {"level": "circuit", "basis": "x", "method": method}
+    point = qc.MemoryPoint.of(code={"name": code, "distance": distance}, noise={"name": "cat"}, memory=memory)
+    point.task(point.problem())
+    decoder = point.about()["decoder"]
+    assert (decoder["name"], decoder.get("preset")) == chosen and decoder.get("single_faults", True)

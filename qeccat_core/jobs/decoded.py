@@ -74,7 +74,8 @@ def decoding_task(
     By default the decoder is the one that plugins propose, and the method is direct sampling. The stream
     leaves the decoder out, so that decoders are compared on the same shots.
     """
-    decoder, method = decoder or proposed_decoder(problem), method or DirectSampling()
+    method = method or DirectSampling()
+    decoder = decoder or proposed_decoder(problem, hard_shots=not isinstance(method, DirectSampling))
     postselection = None if postselection is None or postselection.is_empty else postselection
     # The model's size and weight are in the key too, so a corrected plugin never adds to old counts.
     sees_graph = isinstance(decoder, DecodesGraph) and decoder.decodes_graph
@@ -100,7 +101,7 @@ def judging(decoder: Decoder | None, method: Method, postselection: Postselectio
     return {kind: as_configured(kind, part).identity for kind, part in parts.items() if part is not None}
 
 
-def proposed_decoder(problem: Problem) -> Decoder:
+def proposed_decoder(problem: Problem, hard_shots: bool) -> Decoder:
     """The decoder of the highest rank among those that plugins propose for every sector."""
     first, *others = (registry().hook.qeccat_propose_decoder(faults=s.faults) for s in problem.sectors)
     common = [each for each in first if all(each.table in [p.table for p in other] for other in others)]
@@ -112,7 +113,8 @@ def proposed_decoder(problem: Problem) -> Decoder:
             else f"install {listing(registry().providers_of('decoder'), 'or')}"
         )
         raise InputError(f"[decoder] is missing, and no plugin proposes one for this model; {advice}")
-    return configure("decoder", max(common, key=lambda each: each.rank).table).component
+    best = max(common, key=lambda each: each.rank)
+    return configure("decoder", (hard_shots and best.for_hard_shots) or best.table).component
 
 
 def largest_batch(problem: Problem) -> int:

@@ -37,6 +37,7 @@ class Proposal(NamedTuple):
 
     table: Mapping[str, object]
     rank: float = 0.0
+    for_hard_shots: Mapping[str, object] | None = None  # if nearly all are near failure, as in rare events
 
 
 @hookspec

@@ -207,4 +207,4 @@ def test_a_chip_drives_a_design_and_an_estimate_and_they_say_how(chip, tmp_path)
     (estimate,) = results.estimates
     assert estimate.mean_photons == 12 and estimate.noise.kappa_1 == pytest.approx((1 / 8e-3 + 1 / 12e-3) / 2)
     page = (tmp_path / "report.html").read_text()
-    assert "3 qubits stand for a block of 5" in page and "2 cats are extended to a uniform machine" in page
+    assert "3 qubits stand for a larger one" in page and "2 cats are extended to a uniform machine" in page

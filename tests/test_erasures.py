@@ -220,3 +220,29 @@ def test_what_cannot_run_erasures_says_so():
         qc.SiteProblem(memory({"name": "ldpc-cat", "distance": 9}, p=0.1)).compile(
             qc.create("decoder", "mwpm")
         )
+
+
+def random_model(rng):
+    """Five detectors in a graph, and three heralds; some faults are certain or impossible."""
+
+    def edge():
+        return {*rng.choice(5, rng.integers(0, 3), replace=False).tolist(), *[8] * rng.integers(2)}
+
+    faults = [(edge(), rng.choice([0, 0.02, 0.2, 0.7, 1])) for _ in range(rng.integers(5))]
+    for herald in (5, 6, 7):
+        chances = rng.dirichlet(np.ones(2)) if rng.integers(2) else np.full(2, 0.5)
+        total = rng.choice([0, 0.3, 1])
+        faults += [(rest | {herald}, total * p) for rest, p in zip((set(), edge()), chances, strict=True)]
+    effects = qc.BinaryMatrix.from_supports([effect for effect, _ in faults], 9).T.toarray()
+    return qc.FaultModel(effects[:8], effects[8:], [p for _, p in faults], heralds=[5, 6, 7])
+
+
+@pytest.mark.parametrize("name", DECODERS)
+def test_on_random_models_a_correction_explains_its_shot(name):
+    rng = np.random.default_rng(2)
+    for _ in range(40):
+        faults = random_model(rng)
+        compiled, detections = qc.create("decoder", name).compile(faults), faults.sample(30, 1)[0]
+        chosen = compiled.correct(detections)
+        assert np.array_equal(faults.checks.apply(chosen), detections)
+        assert np.array_equal(faults.observables.apply(chosen), compiled.decode(detections))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import attrs
 import numpy as np
@@ -10,13 +9,12 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_budget import shares
 from qeccat_budget.chart import chip_chart
+from qeccat_budget.machine import Row as Row
+from qeccat_budget.machine import fitted_law, qubits_saved
 from qeccat_budget.shares import LEAST_FAILURES, Value
 from qeccat_budget.sizes import Family, Law
 from qeccat_budget.tally import SUMS, Blaming, Groups, Tallying
 from qeccat_core.arrays import Floats
-from qeccat_core.terminal import number
-
-Row = dict[str, Any]
 
 JOB = "budget"
 
@@ -173,22 +171,7 @@ class BudgetPoint:
         rates = [self._per_cycle(per_shot * each) for each in (ratio.value, ratio.high, ratio.low)]
         saving, *ends = _of_whole(Value(*(1 - each / rate for each in rates)), own / 2, row)
         entry |= {"error_if_halved": rates[0] + left, "saving": saving, "saving_interval": ends}
-        if law and (now := law.size(*self._goal)):
-            sizes = [
-                law.improved(each / rate, left if law.bit_flips else 0.0).size(*self._goal) or now
-                for each in rates
-            ]
-            saved, *bounds = (now.qubits - size.qubits for size in sizes)
-            entry |= {
-                "distance_if_halved": sizes[0].distance,
-                "qubits_saved": saved,
-                "qubits_saved_interval": bounds,
-            }
-        return entry
-
-    @property
-    def _goal(self) -> tuple[float, int]:
-        return self._settings.error_per_cycle, self._settings.logical_qubits
+        return entry | (qubits_saved(law, row, [each / rate for each in rates], left) if law else {})
 
     def _law(self, run: qc.Run, row: Row) -> Law:
         """Measures a second distance, and fills in the row's `machine`. Else it raises the reason."""
@@ -198,48 +181,4 @@ class BudgetPoint:
         if isinstance(noise.component, qc.Extensible):
             noise = attrs.evolve(noise, component=noise.component.extended())
         (other,) = qc.measure_points(run, [self._memory_point(code=code, noise=noise)])
-        if other["failures"] < LEAST_FAILURES / 3 or other["per_cycle_per_logical"] is None:
-            raise qc.InputError(
-                f"{other['failures']:,} of {other['shots']:,} shots failed at distance {distance}"
-            )
-        step, (low, high), ends = (
-            distance - family.distance,
-            row["decoded_interval"],
-            other["per_cycle_interval"],
-        )
-        slope = math.log(row["decoded_error"] / other["per_cycle_per_logical"]) / step
-        spread = math.hypot(math.log(high / low), math.log(ends[1] / ends[0])) / 2 / abs(step)
-        if slope <= spread:
-            raise qc.InputError(
-                f"the error does not clearly fall between the distances {family.distance} and {distance}"
-            )
-        law = Law(family, row["decoded_error"], slope, row["bit_flip_error"] or 0.0)
-        if law.bit_flips and not law.size(*self._goal):
-            law = law._replace(bit_flips=0.0)
-            row["warnings"].append(
-                f"with its bit flips, {number(row['bit_flip_error'])} a cycle here, "
-                "no distance meets the target; "
-                "the qubits are for the phase flips ALONE"
-            )
-        if (size := law.size(*self._goal)) is None:
-            raise qc.InputError("no distance of this code up to 101 meets the target")
-        sizes = [law._replace(slope=slope + each).size(*self._goal) for each in (spread, -spread)]
-        row["machine"] = {
-            "distance": size.distance,
-            "total_qubits": size.qubits,
-            "total_qubits_interval": [each and each.qubits for each in sizes],
-            "suppression": math.exp(2 * slope),
-            "counts_bit_flips": bool(law.bit_flips) if row["bit_flip_error"] else None,
-            "second_point": other,
-        }
-        row["assumptions"] += [
-            "qubits are extrapolated: the error falls "
-            f"{number(math.exp(2 * slope))} times for each 2 of distance, as "
-            f"measured between {family.distance} and {distance}. "
-            "They are those of whole blocks with their ancillas",
-            "halving helps each of the (d + 1) / 2 faults of a failure alike at every distance; "
-            "halving a part "
-            "means halving as large a fraction of the large code",
-            *(note for note in other["warnings"] if note not in row["warnings"]),
-        ]
-        return law
+        return fitted_law(family, row, other)

@@ -51,6 +51,12 @@ class Law(NamedTuple):
     rate: float
     slope: float
     bit_flips: float
+    spread: float = 0.0  # half the 95% interval of the slope
+
+    @property
+    def extremes(self) -> list["Law"]:
+        """With the steepest slope of the interval, and with the flattest."""
+        return [self._replace(slope=self.slope + each) for each in (self.spread, -self.spread)]
 
     def improved(self, ratio: float, bit_flips: float) -> "Law":
         """With the rate times `ratio` here. Each of a failure's (d + 1) / 2 faults gains alike."""

@@ -164,7 +164,7 @@ def _extended(
     added = max(code.schedule.depth - max(*degrees.values(), 2), 0) if degrees else 0
     cycle = f"gains {added} layer(s) of gates at the circuit level" if added else "keeps its length"
     note = (
-        f"the chip's {size:,} qubits stand for a block of {code.qubits:,}: {EXTENSIONS[rule]}. The cycle "
+        f"the chip's {size:,} qubits stand for a larger one: {EXTENSIONS[rule]}. The cycle "
         f"{cycle}, any qubits can be coupled, and size brings no crosstalk or defects"
     )
     return Layout(qubits, couplers, [note], is_extended=True, added_layers=added)

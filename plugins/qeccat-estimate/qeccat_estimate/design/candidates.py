@@ -125,7 +125,9 @@ class Candidate:
             self.warnings.append(f"splitting did not converge within design.max_shots: {split.complaint}")
         elif split.row["status"] == MEASURED or split.value < look.value:
             self.terms[basis] = Term.of(split)
-            self.warnings += [chips.HIDDEN] * (not problem.is_pauli)
+            if not problem.is_pauli:
+                self.terms[basis] = self.terms[basis]._replace(low=min(Term.of(look).low, split.value))
+                self.warnings.append(chips.HIDDEN)
 
     @property
     def interval(self) -> list[float]:

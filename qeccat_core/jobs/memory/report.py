@@ -69,7 +69,7 @@ def _notes(results: dict[str, Any]) -> Iterator[str]:
     if any(point["acceptance_interval"] for point in points):
         yield "With [postselect], rates are among the kept shots, and are not fitted."
     for decoder in dict.fromkeys(_table_text(p["decoder"]) for p in points if p["decoder_is_proposed"]):
-        yield f"There is no [decoder], so {decoder} was chosen to suit the model; points.csv has its settings."
+        yield f"There is no [decoder], so {decoder} was chosen; points.csv has its settings."
     if len(points) > _MOST_ROWS:
         yield f"{len(points) - _MOST_ROWS} more points are in points.csv."
     if fits:

@@ -106,6 +106,7 @@ FIGURES = {
         Figure(("y", "y position", "pos y"), _LENGTH, (CAT, ANCILLA)),
     )
 }
+OF_ANCILLAS = tuple(key for key, figure in FIGURES.items() if figure.kinds == (ANCILLA,))
 NAMES = _names(
     "qubit, name, element, component, id, label, qubit id, qubit name, part, mode, qubit index, index"
 )

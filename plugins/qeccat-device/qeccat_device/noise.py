@@ -11,7 +11,7 @@ import attrs
 import qeccat_core as qc
 from qeccat_core.terminal import number
 from qeccat_device import rates
-from qeccat_device.columns import ANCILLA, CAT, COUPLER
+from qeccat_device.columns import ANCILLA, CAT, COUPLER, OF_ANCILLAS
 from qeccat_device.layout import EXTENSIONS, Choice, Part, lay_out
 from qeccat_device.photons import figures_at
 from qeccat_device.table import FILE_BYTES, Calibration, parse_calibration
@@ -124,6 +124,8 @@ class Device:
             layout = lay_out(code, self._chip, parts, choice)
             round_ = rates.Round(code, level, layout, self._timing)
             sites = tuple(map(self._adjusted, round_.sites()))
+        if unread := [key for key in OF_ANCILLAS if key in layout.qubits[0].figures]:
+            notes = [*notes, f"the data cats are never read, so their {qc.listing(unread)} is not used"]
         placed = [part for part in layout.qubits if "x" in part.figures and not layout.is_extended]
         return qc.NoisyRound(
             steps=round_.steps,

@@ -96,6 +96,11 @@ class _Reader:
         self._unused = [c.heading for c in table.columns if c not in known and not is_note(c.name)]
         self._elements: dict[tuple[str, str], Element] = {}
         self._couplers: list[tuple[Row, dict[str, float]]] = []
+        read = [self._figures.get(key) for key in columns.OF_ANCILLAS]
+        self._has_unread_cats = any(
+            self._cell(row, self._figures.get("photons")) and not any(self._cell(row, each) for each in read)
+            for row in table.rows
+        )
 
     def _cell(self, row: Row, column: Column | None) -> str:
         return (
@@ -106,7 +111,8 @@ class _Reader:
         filled = {key: column for key, column in self._figures.items() if self._cell(row, column)}
         kind, name, values = self._kind_of(row, filled), row.cells[self._name.at].strip(), {}
         for key, column in filled.items():
-            if kind not in FIGURES[key].kinds:
+            may_measure = kind == CAT and key in columns.OF_ANCILLAS  # a spare cat can serve as an ancilla
+            if kind not in FIGURES[key].kinds and not may_measure:
                 self._unused.append(f"{column.name} of a {kind}".replace(" a a", " an a"))
                 continue
             value = columns.read_figure(self._table, row, column, key)
@@ -137,9 +143,8 @@ class _Reader:
             only == {COUPLER} and "photons" not in filled
         ):
             return COUPLER
-        if re.fullmatch(r"(a|anc|ancilla|transmon)\d+", name) or (
-            ANCILLA in only and "photons" not in filled
-        ):
+        is_marked = ANCILLA in only and ("photons" not in filled or self._has_unread_cats)
+        if is_marked or re.fullmatch(r"(a|anc|ancilla|transmon)\d+", name):
             return ANCILLA
         if filled.keys() & {"lifetime", "photons", "bit-flip time"}:
             return CAT

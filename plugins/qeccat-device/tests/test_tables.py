@@ -123,3 +123,14 @@ def test_bit_flip_times_are_interpolated_between_photon_numbers(device):
 def test_what_is_not_used_is_said(device):
     noise = device(CLEAN.replace("erasure", "T2"))
     assert noise.noisy_round(PAIR, "circuit").notes == ('the device model does not use the table\'s "T2"',)
+
+
+@pytest.mark.parametrize("unread", ["", "1%"])
+def test_a_cat_that_measures_has_its_readout_error(device, unread):
+    rows = f"q0,1 ms,2,{unread}\nq1,1 ms,2,{unread}\nq2,1 ms,2,3%\n"
+    noise = device(f"qubit,T1,photons,readout error\n{rows}", cycle_time=1e-6, gate_time=1e-7)
+    noisy = noise.noisy_round(PAIR, "circuit")
+    assert [(site.part, site.outcomes) for site in noisy.sites if site.kind == "readout"] == [
+        ("q2", {"Z": 0.03})
+    ]
+    assert any("never read" in note for note in noisy.notes) == bool(unread)

@@ -150,7 +150,11 @@ class Case:
         if "decoder" not in self.parts:
             assumptions.append("there is no [decoder], so the one proposed for the code is used")
         bench = Bench(
-            run=run, noise=self.parts.get("noise"), seed=self.seed, precision=self.settings.precision
+            run=run,
+            noise=self.parts.get("noise"),
+            seed=self.seed,
+            precision=self.settings.precision,
+            max_shots=self.settings.max_shots,
         )
         remade, of_factory = question, Notes()
         if self.settings.factories != PUBLISHED:

@@ -63,21 +63,23 @@ class GateInquiry:
     def source(self, option: int) -> str:
         return MEASURED if option in self._rated else FIT if self._rated else FORMULA
 
-    def errors(self, idle: Beliefs) -> dict[str, Array]:
+    def errors(self, idle: Beliefs, *, hopeful: bool = False) -> dict[str, Array]:
         """The fields `gate_errors` and `gate_margin`, from the code's errors per cycle. If simulations were
-        tried and none gave a rate, the guess is dropped, since nothing else supports it.
+        tried and none gave a rate, the guess is dropped, since nothing else supports it. A `hopeful` guess
+        is the low end of its band.
         """
         p, rated = self.processors, self._rated
         if self.readings and not rated:
             return {"gate_errors": np.zeros(1), "gate_margin": np.zeros(1)}
         rows = {option: _as_memory(reading) for option, reading in rated.items()}
-        each = beliefs(attrs.evolve(p, code_errors=p.cnot_guess), rows).value
+        known = beliefs(attrs.evolve(p, code_errors=p.cnot_guess), rows)
+        each = known.low if hopeful else known.value
         margin = np.zeros(len(each))
         for option, reading in rated.items():
             assert reading.interval
             bit_flips = max(reading.bit_flips - reading.exposure * p.bit_flips[option], 0)
             high = max(reading.interval[1] - reading.exposure * idle.low[option], 0)
-            beyond = max(each[option] - reading.exposure * idle.value[option], 0)
+            beyond = max(known.value[option] - reading.exposure * idle.value[option], 0)
             each[option], margin[option] = beyond + bit_flips, high - beyond
         return {"gate_errors": self.cnots * each, "gate_margin": self.cnots * margin}
 

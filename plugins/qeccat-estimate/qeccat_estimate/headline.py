@@ -88,7 +88,7 @@ def _grounds(row: Mapping[str, Any]) -> Iterator[str]:
         qubits, count, time = (compared[key]["published"] for key in ("qubits", "factories", "run time, s"))
         answer = f"{qubits:,} qubits, {duration(time)}, {count:,} factories" if qubits else "infeasible"
         yield f"with published gates and factories: {answer}"
-        yield "simulated (published) errors: " + ", ".join(
+        yield "errors (published): " + ", ".join(
             f"{figure.removesuffix(' error')} {number(each['simulated'], 2)} ({number(each['published'], 2)})"
             for figure, each in compared.items()
             if figure.endswith("error") and each["simulated"] is not None

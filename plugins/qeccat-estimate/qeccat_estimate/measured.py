@@ -45,14 +45,13 @@ def measured_answer(
         if gate_meter:
             inquiry.search = search.revised(**gates.errors(beliefs(p, inquiry.readings)))
         option = inquiry.next_option()
+        wanted = option if len(inquiry.readings) < most else None
         held, machine = inquiry.verdict()
-        # A CNOT is simulated as soon as its design has a rate, since it may rule that design out.
-        is_due = machine and (machine.option in inquiry.readings or option is None)
-        if gate_meter and machine and is_due and gates.is_open(machine.option) and len(gates.readings) < most:
-            at = int(machine.option)
-            gates.readings[at] = gate_meter(int(p.distance[at]), float(p.mean_photons[at]))
-        elif option is not None and len(inquiry.readings) < most:
-            inquiry.readings[option] = meter(int(p.distance[option]), float(p.mean_photons[option]))
+        due = _next_gate(inquiry, gates, machine, wanted is None) if gate_meter else None
+        if gate_meter and due is not None and len(gates.readings) < most:
+            gates.readings[due] = gate_meter(int(p.distance[due]), float(p.mean_photons[due]))
+        elif wanted is not None:
+            inquiry.readings[wanted] = meter(int(p.distance[wanted]), float(p.mean_photons[wanted]))
         else:
             break
     notes += inquiry.notes(machine, cut_short=option is not None)
@@ -63,7 +62,7 @@ def measured_answer(
         explain = held.processors.explain
         held = held.revised(explain=lambda at: method + explain(at).without_fit())
     row = question.row(held, compiled, machine, notes, rate)
-    row["measurements"] = inquiry.records(machine)
+    row["measurements"] = inquiry.records(machine, list(gates.readings))
     row["decoder"] = next((each["decoder"] for each in row["measurements"]), None)
     if machine is None and inquiry.rated:
         row["rate_source"] = FIT
@@ -75,6 +74,21 @@ def measured_answer(
     if machine and any(each["simulated"] is not None for each in row["comparisons"]):
         row["comparisons"] += [each._asdict() for each in _totals(published or question, held, machine)]
     return row
+
+
+def _next_gate(
+    inquiry: "_Inquiry", gates: GateInquiry, machine: Machines | None, is_last: bool
+) -> int | None:
+    """The best design's, as soon as that has a rate, since its CNOT may rule it out. At last also that of a
+    design which only the guess at its CNOT keeps from winning.
+    """
+    if machine and gates.is_open(machine.option) and (is_last or machine.option in inquiry.readings):
+        return int(machine.option)
+    if not is_last:
+        return None
+    hopeful = gates.errors(beliefs(gates.processors, inquiry.readings), hopeful=True)
+    rival = attrs.evolve(inquiry, search=inquiry.search.revised(**hopeful)).verdict()[1]
+    return int(rival.option) if rival and gates.is_open(rival.option) else None
 
 
 def _totals(published: Question, held: Search, machine: Machines) -> list[Comparison]:
@@ -199,14 +213,13 @@ class _Inquiry:
             "this run's measurements"
         )
 
-    def records(self, machine: Machines | None) -> list[Row]:
-        """The measurements, the chosen one first."""
+    def records(self, machine: Machines | None, with_gates: list[int]) -> list[Row]:
+        """The measurements, the chosen one first. A CNOT that is only guessed is not held against one."""
         search, p = self.search, self.search.processors
         known = beliefs(p, self.readings)
         magic = float(machine.magic_errors if machine else search.magic_errors.min())
-        allowed = np.maximum(
-            (search.allowance - magic - p.gate_errors - p.gate_margin) / search.exposure - p.bit_flips, 0
-        )
+        gates = (p.gate_errors + p.gate_margin) * np.isin(np.arange(len(p.distance)), with_gates)
+        allowed = np.maximum((search.allowance - magic - gates) / search.exposure - p.bit_flips, 0)
 
         def role(option: int) -> str:
             if machine and option == machine.option:

@@ -67,6 +67,7 @@ class Bench:
     noise: qc.Configured | None
     seed: int = 0
     precision: float = 0.1
+    max_shots: int | None = None
     most_error: float = math.inf
 
 

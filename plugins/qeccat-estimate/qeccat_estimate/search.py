@@ -118,7 +118,7 @@ class Search:
     def rival(self, machine: Machines, objective: str, caps: Caps) -> int | None:
         """Of the options that only their errors keep from beating this machine, the one with the fewest."""
         p = self.processors
-        flawless = self.revised(code_errors=0.0)
+        flawless = self.revised(code_errors=0.0, gate_errors=0.0, gate_margin=0.0)
         options, designs = flawless._candidates()
 
         def scores(found: Machines) -> list[tuple[float, ...]]:

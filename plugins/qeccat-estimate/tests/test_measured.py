@@ -186,7 +186,7 @@ def test_real_measurements_agree_with_counting_and_serve_the_next_estimate(run, 
 
 def test_too_small_a_budget_falls_back_in_the_open(run, capsys):
     both = [{"name": "repetition-cat"}, {"name": "scaling-law"}]
-    settings = {"rates": "measured", "max_shots": 64, "factories": "published"}
+    settings = {"rates": "measured", "max_shots": 64}
     rows = run(architecture=both, estimate=settings, show=True).estimates
     assert [(row.rate_source, "NOT measured" in row.warnings[0]) for row in rows] == [
         ("published", True),

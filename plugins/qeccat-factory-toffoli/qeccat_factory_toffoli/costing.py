@@ -73,11 +73,13 @@ def _simulated(shapes: Sequence[Shape], host: Host, bench: Bench) -> Iterator[_D
     """The phase flips do not depend on the photons, so choosing those takes no second simulation."""
     trials = [toffoli_trial(shape, bench_conditions(bench)) for shape in shapes]
     for shape, first in zip(shapes, simulate(bench.run, trials) if trials else [], strict=True):
+        if first.acceptance is None:
+            raise qc.InputError(first.warnings[0])
         if first.error is None:
             continue
         photons = _photons(shape, first, bench)
         (found,) = simulate(bench.run, [toffoli_trial(shape, bench_conditions(bench, mean_photons=photons))])
-        assert found.error and found.interval and found.seconds
+        assert found.error and found.interval and found.seconds and found.acceptance
         at, published, holds_for = row_of(shape.distance, shape.cycles), None, ""
         if at is not None:
             seconds = ROWS[at].microseconds * 1e-6 * host.cycle_time / CYCLE_TIME

@@ -41,7 +41,7 @@ def hardware(conditions: Conditions) -> Hardware:
     if channels.idle_between_layers:
         raise qc.InputError("this noise idles between layers of gates, which the factory does not model")
     cnot, bit_flips = [0.0] * 4, 0.0
-    for (control, target), p in zip(qc.TWO_QUBIT_PAULIS, channels.two_qubit, strict=True):  # type: ignore[misc]
+    for (control, target), p in zip(map(tuple, qc.TWO_QUBIT_PAULIS), channels.two_qubit, strict=True):
         cnot[(control in "YZ") + 2 * (target in "YZ")] += p
         bit_flips += p * (control in "XY" or target in "XY")
     flips = PhaseFlips(

@@ -28,7 +28,7 @@ class Summing:
     discards_shots: ClassVar[bool] = True
 
     def plan(self, task: SumTask, budget: qc.Budget) -> qc.Plan:
-        return RepeatPlan(budget.max_failures)
+        return RepeatPlan(budget, task.patterns)
 
     def run_batch(self, task: SumTask, arguments: dict[str, Any], seed: int) -> dict[str, Any]:
         return Attempt(task.shape, task.flips, task.patterns, seed).sums()._asdict()

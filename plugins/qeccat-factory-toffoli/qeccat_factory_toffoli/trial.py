@@ -21,8 +21,9 @@ _FULL = (
 )
 _STAND_IN = (
     "this is the Clifford stand-in of Ruiz et al. (arXiv:2507.12511), with two CNOTs for each Toffoli and no "
-    "preparation of |0>. It was checked against the state vector at distance 3, and differs: "
-    "its acceptance is a few per cent too high, and its error a little too high"
+    "preparation of |0>. It was checked against the state vector (a density matrix) at distance 3, and "
+    "differs, mainly by accepting too often. The full circuit beside it matches the state vector, and also "
+    "checks its blocks later in the cycle"
 )
 
 
@@ -55,17 +56,15 @@ def _trial(shape: Shape, conditions: Conditions) -> Trial:
             if bit_flips > _MOSTLY * error:
                 status = "upper limit"
                 warnings.append(f"bit flips, which are bounded and not simulated, add {number(bit_flips, 2)}")
-        if status == "unconverged":
-            warnings.append("the sums scatter too widely to give an error; try a smaller distance")
-        if conditions.method is not None or conditions.decoder is not None or conditions.budget.max_shots:
-            warnings.append("cat-toffoli is summed, so it has no use for a method, a decoder or max_shots")
+        if conditions.method is not None or conditions.decoder is not None:
+            warnings.append("cat-toffoli is summed, so it has no use for a method or a decoder")
         return Performance(
             state="toffoli",
             design=design,
             error=error,
             interval=interval,
             status=status,
-            acceptance=outcome.acceptance,
+            acceptance=outcome.acceptance if outcome.acceptance_interval else None,
             acceptance_interval=outcome.acceptance_interval,
             steps=shape.steps,
             seconds=conditions.seconds(shape.steps * chip.stretch),
@@ -73,9 +72,8 @@ def _trial(shape: Shape, conditions: Conditions) -> Trial:
             method="exact sum" if outcome.status == "exact" else "sampled sum",
             published=published(shape, conditions),
             notes=(_STAND_IN if shape.stand_in else _FULL, chip.note, *conditions.channels().notes),
-            warnings=tuple(warnings),
+            warnings=(*outcome.warnings, *warnings),
             details={"phase_flip_error": outcome.failure_rate, "bit_flip_error": min(bit_flips, 1.0)},
         )
 
-    budget = qc.Budget(max_failures=conditions.budget.max_failures)
-    return Trial([qc.Request(task, budget, f"cat-toffoli {design}", about)], finish)
+    return Trial([qc.Request(task, conditions.budget, f"cat-toffoli {design}", about)], finish)

@@ -119,11 +119,11 @@ class Unfolded:
         if conditions.seconds(1) is None:
             conditions = attrs.evolve(conditions, step_time=host.cycle_time / ROUND_STEPS)
         (found,) = simulate(bench.run, [self.trial(conditions)])
-        if found.interval is None or not found.seconds:
-            raise qc.InputError(f"the simulation of unfolded distillation ended as {found.status}")
+        if found.interval is None or not found.seconds or not found.acceptance:
+            raise qc.InputError(found.warnings[-1] if found.warnings else f"its shots were {found.status}")
         # The published rounds are for each kept state.
-        published = self.error, 1.0, self.rounds * host.cycle_time
-        grounds = grounds_of(found, published, f"p = {number(_PHASE_FLIPS)}")
+        published = self.error, None, self.rounds * host.cycle_time
+        grounds = grounds_of(found, published, f"d = 9, p = {number(_PHASE_FLIPS)}")
         error = found.error or found.interval[1]
         return Designs(
             state="t",

@@ -73,7 +73,7 @@ def _parities() -> list[tuple[list[int], list[int]]]:
     turned = np.isin(np.arange(code.qubits), [*code.rotated, code.output])
     output_first = [code.output, *(q for q in range(code.qubits) if q != code.output)]
     words = BitMatrix(checks).kernel().row_reduce(output_first)[0].toarray()[::-1]
-    signs = [BitMatrix(checks.T).solve(word * turned) for word in words]
+    signs = [np.asarray(BitMatrix(checks.T).solve(word * turned), np.uint8) for word in words]
     return [
         (np.flatnonzero(w).tolist(), np.flatnonzero(s).tolist()) for w, s in zip(words, signs, strict=True)
     ]

@@ -84,7 +84,7 @@ def unfolded_trial(design: Design, conditions: Conditions) -> Trial:
     return trial._replace(finish=finish)
 
 
-def _rounds_if_waiting(design: Design, conditions: Conditions, acceptance: float) -> float | None:
+def _rounds_if_waiting(design: Design, conditions: Conditions, acceptance: float | None) -> float | None:
     """The mean rounds for each kept state, if the checks go on until they are quiet; None if that is long."""
     if not design.quiet_rounds or not acceptance:
         return None
@@ -92,7 +92,7 @@ def _rounds_if_waiting(design: Design, conditions: Conditions, acceptance: float
     plan, circuit = noisy_circuit(longer, conditions.noise.component)
     detections = circuit.compile_detector_sampler(seed=conditions.seed % 2**63).sample(_WAITING_SHOTS)
     fired = detections[:, plan.detectors[design.rounds - 1 - design.quiet_rounds :]].any(axis=2)
-    quiet = ~np.lib.stride_tricks.sliding_window_view(fired, design.quiet_rounds, axis=1).any(axis=2)
+    quiet = np.lib.stride_tricks.sliding_window_view(fired, design.quiet_rounds, axis=1).sum(axis=2) == 0
     if not quiet.any(axis=1).all():
         return None
     passing = min(acceptance / quiet[:, 0].mean(), 1.0)  # the rotations' checks, once it is quiet

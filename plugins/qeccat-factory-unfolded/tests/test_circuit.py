@@ -66,7 +66,13 @@ def test_the_published_error():
     found = trial.requests[0].task.run(qc.Batch("0", {}))
     assert 1.5e-7 < found["wrong"] / found["kept"] < 6e-7
     outcome = qc.Outcome(
-        shots=0, failures=0, failure_rate=None, interval=None, seconds=0, acceptance=found["kept"]
+        shots=0,
+        failures=0,
+        failure_rate=None,
+        interval=None,
+        seconds=0,
+        acceptance=found["kept"],
+        acceptance_interval=(0, 1),
     )
     performance = trial.finish([outcome])
     assert performance.details["rounds_if_waiting"] == pytest.approx(5.5, abs=0.2)

@@ -17,6 +17,7 @@ from qeccat_magic.model import Model
 from qeccat_magic.repeats import RepeatPlan
 
 _KEPT_SHOTS = 1 << 13  # of a batch's count of the acceptance
+_COST = 1 << 17  # about the sets of faults that a batch tries
 _AS_IF_COUNTED = 100  # failures, for an interval of 20%
 _MOST_OBSERVABLES, _MOST_FAULTS = 22, 50_000
 
@@ -37,7 +38,7 @@ class Annealing:
             raise qc.InputError(
                 'a fault is as likely as not, so nothing is rare; set magic.method = "direct"'
             )
-        return RepeatPlan(budget.max_failures or _AS_IF_COUNTED)
+        return RepeatPlan(attrs.evolve(budget, max_failures=budget.max_failures or _AS_IF_COUNTED), _COST)
 
     def run_batch(self, task: qc.Task, arguments: dict[str, Any], seed: int) -> dict[str, Any]:
         if not task.problem.faults.num_faults:

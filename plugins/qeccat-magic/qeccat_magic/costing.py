@@ -10,10 +10,14 @@ def bench_conditions(bench: Bench, **changes: float) -> Conditions:
     if bench.noise is None:
         raise qc.InputError("there is no [noise] to simulate it under")
     noise = qc.configure("noise", bench.noise.table | changes) if changes else bench.noise
-    return Conditions(noise=noise, seed=bench.seed, budget=qc.Budget(max_failures=round(bench.precision**-2)))
+    return Conditions(
+        noise=noise,
+        seed=bench.seed,
+        budget=qc.Budget(max_shots=bench.max_shots, max_failures=round(bench.precision**-2)),
+    )
 
 
-def grounds_of(found: Performance, published: tuple[float, float, float] | None, holds_for: str) -> Grounds:
+def grounds_of(found: Performance, published: tuple[float | None, ...] | None, holds_for: str) -> Grounds:
     """`published` has the error, the acceptance and the seconds of an attempt that a table gives."""
     error, acceptance, seconds = published or (None, None, None)
     how = (

@@ -9,8 +9,6 @@ from qeccat_magic.annealing import Annealing
 from qeccat_magic.trials import Conditions, Performance, Published, Trial
 
 _DEFAULT_DECODER = "bp-osd"
-_NO_SHOTS = 'annealing has no use for max_shots; to count shots, set magic.method = "direct"'
-_SCATTERED = "its error could not be measured; raise max_failures, or try a smaller size or more noise"
 
 
 @attrs.frozen(kw_only=True)
@@ -42,7 +40,6 @@ class Distillation:
         )
         self.postselection.check(self.problem, task.compiled)
         task.plan(conditions.budget)  # which refuses now what the method cannot measure
-        ignored = [_NO_SHOTS] * bool(conditions.budget.max_shots and not conditions.method)
         decoder, method = _configured("decoder", task.decoder), _configured("method", task.method)
 
         def finish(outcomes: Sequence[qc.Outcome]) -> Performance:
@@ -53,7 +50,7 @@ class Distillation:
                 error=outcome.failure_rate,
                 interval=outcome.interval,
                 status=outcome.status,
-                acceptance=outcome.acceptance,
+                acceptance=outcome.acceptance if outcome.acceptance_interval else None,
                 acceptance_interval=outcome.acceptance_interval,
                 steps=self.steps,
                 seconds=conditions.seconds(self.steps),
@@ -61,12 +58,7 @@ class Distillation:
                 method=method.name,
                 published=self.published,
                 notes=(*self.notes, *conditions.channels().notes),
-                warnings=(
-                    *self.problem.notes,
-                    *ignored,
-                    *outcome.warnings,
-                    *[_SCATTERED] * (outcome.status == "unconverged"),
-                ),
+                warnings=(*self.problem.notes, *outcome.warnings),
                 details={"decoder": decoder.table},
             )
 

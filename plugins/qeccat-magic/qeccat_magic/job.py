@@ -24,7 +24,10 @@ class MagicJob:
 
     method: Any = qc.setting(None, "how to measure a decoded factory; by default by annealing", kind="method")
     max_shots: int | None = qc.setting(
-        None, "the most shots, for a method that is named; by default its own", minimum=1, maximum=10**15
+        None,
+        "the most shots, or sets of faults, to try for each; by default the method's own",
+        minimum=1,
+        maximum=10**15,
     )
     max_failures: int | None = qc.setting(
         None, "stop at the precision that counting this many failures gives", minimum=1

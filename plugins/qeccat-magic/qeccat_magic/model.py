@@ -39,7 +39,7 @@ class Model:
         self._columns = np.ascontiguousarray(np.packbits(padded, axis=1)).view(np.uint64)
         self._effects = np.append(effects[is_seen], 0)
         self._guards = list(task.postselection.detectors)
-        self.start = self._start(columns[:-1, self._guards].any(axis=1))
+        self.start = self._start(~self.is_quiet(columns[:-1]))
 
     def _start(self, is_guarded: Bools) -> float:
         """The power of the rates to start from."""
@@ -60,7 +60,7 @@ class Model:
         return np.unpackbits(words.view(np.uint8), axis=1, count=self.checks.shape[0])
 
     def is_quiet(self, detections: Bits) -> Bools:
-        return ~detections[:, self._guards].any(axis=1)
+        return detections[:, self._guards].sum(axis=1) == 0
 
     def log_chances(self, chains: Numbers, detections: Bits) -> Floats:
         """ln of the chance that the unseen faults leave each quiet chain kept and wrong."""

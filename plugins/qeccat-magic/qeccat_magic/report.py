@@ -10,7 +10,7 @@ from qeccat_core.terminal import number
 
 Row = Mapping[str, Any]  # one of `factories` in the results
 
-_SUMMARY_ROWS = 6
+_SUMMARY_ROWS = 6  # of two lines each
 
 
 def print_factories(run: qc.Run, rows: Sequence[Row]) -> None:
@@ -98,6 +98,8 @@ def _summary(rows: Sequence[Row]) -> list[Any]:
     parts: list[Any] = [terminal.table(["factory", "error", "accepts", "time", "qubits"], lines)]
     if len(rows) > _SUMMARY_ROWS:
         parts.append(f"{len(rows) - _SUMMARY_ROWS:,} more are in factories.csv.")
+    if any(row["full_circuit"] for row in rows):
+        parts.append("A stand-in accepts too often; the report has the full circuit beside it.")
     if count := len(warnings_of(rows)):
         parts.append(f"The factories have {count} warning{'s' * (count > 1)}.")
     return parts

@@ -66,7 +66,8 @@ class Performance:
 
     error:    of a kept state; None if `status` is "unconverged" or "all discarded".
     status:   those, "exact", "measured", or "upper limit", where only the interval's upper end means much.
-    steps:    the layers of operations in one attempt, which takes `seconds` and is kept with `acceptance`.
+    steps:    the layers of operations in one attempt, which takes `seconds` and is kept with `acceptance`
+              (None if nothing was run).
     full_circuit: for a stand-in, the circuit that it stands in for, if that can be simulated too.
     notes:    what the figures rest on, such as a stand-in and what its check found.
     details:  JSON that only this factory has.
@@ -77,7 +78,7 @@ class Performance:
     error: float | None
     interval: Interval | None
     status: str
-    acceptance: float
+    acceptance: float | None
     acceptance_interval: Interval | None
     steps: int
     seconds: float | None

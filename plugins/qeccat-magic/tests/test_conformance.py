@@ -59,11 +59,12 @@ def scattered(seed, spread):
 
 
 def test_repeats_cover_and_do_not_depend_on_their_order():
-    outcomes = [finished(RepeatPlan(), scattered(seed, 0.25)) for seed in range(100)]
+    outcomes = [finished(RepeatPlan(qc.Budget(), 1), scattered(seed, 0.25)) for seed in range(100)]
     assert sum(low <= 2e-9 <= high for low, high in (each.interval for each in outcomes)) >= 88
-    assert finished(RepeatPlan(), scattered(0, 0.25), backwards=True) == outcomes[0]
+    assert finished(RepeatPlan(qc.Budget(), 1), scattered(0, 0.25), backwards=True) == outcomes[0]
 
 
-def test_repeats_that_disagree_give_no_rate():
-    outcome = finished(RepeatPlan(), scattered(0, 4))
+@pytest.mark.parametrize("seed", range(5))
+def test_repeats_that_disagree_give_no_rate(seed):
+    outcome = finished(RepeatPlan(qc.Budget(), 1), scattered(seed, 2))
     assert (outcome.status, outcome.failure_rate) == ("unconverged", None)

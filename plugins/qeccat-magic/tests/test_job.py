@@ -46,6 +46,16 @@ def test_a_named_method_counts_shots(tmp_path):
 
 
 @pytest.mark.parametrize("factory", [TOFFOLI, {"name": "y-state"}])
+def test_too_small_a_budget_gives_no_figure(tmp_path, factory):
+    (row,) = run(tmp_path, factory, max_shots=64)
+    assert (row.error, row.acceptance, row.status) == (
+        None,
+        None,
+        "unconverged",
+    ) and "too few" in row.warnings[0]
+
+
+@pytest.mark.parametrize("factory", [TOFFOLI, {"name": "y-state"}])
 def test_without_noise_nothing_fails(tmp_path, factory):
     (row,) = run(tmp_path, factory, {"name": "phase-flip", "p": 0})
     assert (row.error, row.acceptance, row.status) == (0, 1, "exact")

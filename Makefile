@@ -10,11 +10,11 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-install test-versions wheels clean
 
-# Opens the figure too, when there is a terminal and a desktop.
+# Opens the report too, when there is a terminal and a desktop.
 demo: .venv/installed
 	.venv/bin/qeccat run examples/demo.toml --brief
-	@if [ -t 1 ] && [ "$$(uname)" = Darwin ]; then open results/demo/per_cycle.png; \
-	elif [ -t 1 ] && [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then xdg-open results/demo/per_cycle.png >/dev/null 2>&1 & fi
+	@if [ -t 1 ] && [ "$$(uname)" = Darwin ]; then open results/demo/report.html; \
+	elif [ -t 1 ] && [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then xdg-open results/demo/report.html >/dev/null 2>&1 & fi
 
 test: .venv-test/installed
 	.venv-test/bin/python -m pytest -n auto --maxprocesses 4 --dist worksteal

@@ -93,7 +93,12 @@ def test_the_readme(blocks, tmp_path):
     run_page("README.md", blocks, folder, PYTEST_ADDOPTS="-k test_algebra")  # the rest has been run already
     estimate = results(folder / "results/demo")["estimates"][0]
     assert (estimate["rate_source"], estimate["fit"]["source"]) == ("measured", "this run")
-    assert estimate["total_qubits"] == pytest.approx(126_133, rel=0.1)  # Gouzien et al., arXiv:2302.06639
+    assert (estimate["code_distance"], estimate["mean_photons"]) == (13, 19)  # as Gouzien et al. find
+    assert 4e-16 < estimate["phase_flip_error"] < 1.2e-15 and set(estimate["rate_sources"].values()) <= {
+        "measured",
+        "formula",
+    }
+    assert (folder / "results/demo/report.html").exists()
     assert (folder / "results/demo/per_cycle.png").exists()
     shutil.rmtree(folder)
 

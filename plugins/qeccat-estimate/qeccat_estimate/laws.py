@@ -102,8 +102,10 @@ class Law:
         if self._steepest == math.inf:
             return at(noise)
         edge = np.maximum(noise, self.fit.ranges[self.fit.variable][0])
-        # An imperfect decoder may fail on one fault fewer, which the band's upper end allows for.
-        power = self._steepest - max(self.shift, 0) / Z95
+        # The band allows one power more, as just below the data heavier failures still count. It allows a
+        # quarter less, or at least one, as BP+OSD fails on lighter sets than the distance would let it.
+        doubt = max(self._steepest / 4, 1) if self.shift > 0 else 1
+        power = self._steepest - doubt * self.shift / Z95
         return np.maximum(at(noise), at(edge) + power * np.log(noise / edge))
 
     def rate(self, strength: ArrayLike, **values: ArrayLike) -> Array:

@@ -146,7 +146,8 @@ class _Inquiry:
                 return int(machine.option)
             p = likely.processors
             shorter = np.where(p.distance < p.distance[machine.option], p.threshold, -np.inf)
-            for field in (likely, likely.revised(threshold=shorter)):
+            # Rivals show why a measured design was chosen; beside an unmeasured one they would show nothing.
+            for field in (likely, likely.revised(threshold=shorter)) if machine.option in self.rated else ():
                 rival = field.rival(machine, self.question.objective, self.question.caps)
                 if rival is not None and self._is_open(rival):
                     return rival

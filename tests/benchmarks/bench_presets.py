@@ -74,7 +74,7 @@ def peers(faults):
     if importlib.util.find_spec("relay_bp"):
         yield from ((f"Relay-BP-{solutions}", relay(faults, solutions)) for solutions in (1, 5))
     if importlib.util.find_spec("tesseract_decoder"):
-        yield "Tesseract, short beam", tesseract(faults)
+        yield "Tesseract", tesseract(faults)
 
 
 def race(faults, decoders, shots):
@@ -131,10 +131,11 @@ def draw(results, path):
         bars = [[y - low], [high - y]] if failed.any() else None
         axes.errorbar(x, y, bars, fmt="o" if failed.any() else "v", color=colour, capsize=3)
         note = f"{label}\n{failed.sum():,} of {len(failed):,}"
-        axes.annotate(note, (x, high), (0, 5), textcoords="offset points", ha="center", fontsize=8)
+        offset, side = ((0, 5), "center") if failed.any() else ((7, -9), "left")
+        axes.annotate(note, (x, high), offset, textcoords="offset points", ha=side, fontsize=8)
     axes.set(xlabel="processor time for a shot (ms)", ylabel="failures per shot")
     axes.set_title("qeccat (blue) and peers, with 95% intervals; a triangle is an upper limit", fontsize=9)
-    axes.margins(0.13)
+    axes.margins(0.2, 0.13)
     figure.savefig(path, dpi=120)
 
 

@@ -16,7 +16,7 @@ _SHARED = {
     "osd_method": "descent",
 }
 _PRESETS = {
-    "fast": _SHARED | {"review_share": 0.04, "review_runs": 16},
+    "fast": _SHARED | {"review_share": 0.06, "review_runs": 16},
     "accurate": _SHARED | {"review_share": 0.25, "review_runs": 96},
     "best": _SHARED | {"review_share": 1.0, "review_runs": 512},
 }

@@ -79,7 +79,7 @@ def lowest(arguments):
 
 def newest(arguments, minor=None):
     """If a library has no wheel yet, the other plugins conform there, and everything runs a Python back."""
-    versions = re.findall(r"Python :: 3\.(\d+)", str(metadata.metadata("numba")))
+    versions = re.findall(r"Python :: 3\.(\d+)", " ".join(metadata.metadata("numba").get_all("Classifier")))
     minor = minor or max(map(int, versions))
     python, wheels = environment(f"newest-3.{minor}", minor), ["--only-binary", ":all:"]
     everything = libraries(PROJECTS.values(), extras=True)

@@ -141,6 +141,15 @@ def test_splitting_gives_what_a_local_run_gives(cluster, tmp_path):
     assert remote[0]["status"] == "measured"
 
 
+def test_discards_are_those_of_a_local_run(cluster, tmp_path):
+    tables = SWEEP | {"postselect": {"detectors": [0]}}
+    remote, local = (
+        qc.run(tables, out=tmp_path / name, overrides=NO_PLOTS, **where)["points"]
+        for name, where in (("remote", {"scheduler": cluster.address}), ("local", {"workers": 1}))
+    )
+    assert counts(remote) == counts(local) and remote[0]["discards"] == local[0]["discards"] > 3000
+
+
 def test_an_unreachable_scheduler_is_one_message(tmp_path, capsys):
     experiment = tmp_path / "memory.toml"
     experiment.write_text(

@@ -69,7 +69,7 @@ def _grounds(row: Mapping[str, Any]) -> Iterator[str]:
         return
     photons = f", {number(row['mean_photons'])} photons" if row["mean_photons"] else ""
     chance = number(row["failure_probability"], 2)
-    machine = f"d = {row['code_distance']}{photons}, {row['num_factories']:,} factories"
+    machine = f"d = {row['code_distance']}{photons}, {_factories(row['num_factories'])}"
     yield f"{machine}; the run fails with chance {chance}"
     interval = f" ({span(row['phase_flip_interval'])})" if row["phase_flip_interval"] else ""
     how = (
@@ -86,10 +86,14 @@ def _grounds(row: Mapping[str, Any]) -> Iterator[str]:
     compared = {each["figure"]: each for each in row["comparisons"]}
     if "qubits" in compared:
         qubits, count, time = (compared[key]["published"] for key in ("qubits", "factories", "run time, s"))
-        answer = f"{qubits:,} qubits, {duration(time)}, {count:,} factories" if qubits else "infeasible"
+        answer = f"{qubits:,} qubits, {duration(time)}, {_factories(count)}" if qubits else "infeasible"
         yield f"with published gates and factories: {answer}"
         yield "errors (published): " + ", ".join(
             f"{figure.removesuffix(' error')} {number(each['simulated'], 2)} ({number(each['published'], 2)})"
             for figure, each in compared.items()
             if figure.endswith("error") and each["simulated"] is not None
         )
+
+
+def _factories(count: int) -> str:
+    return "1 factory" if count == 1 else f"{count:,} factories"

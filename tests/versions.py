@@ -81,7 +81,8 @@ def newest(arguments, minor=None):
     """If a library has no wheel yet, the other plugins conform there, and everything runs a Python back."""
     versions = re.findall(r"Python :: 3\.(\d+)", " ".join(metadata.metadata("numba").get_all("Classifier")))
     minor = minor or max(map(int, versions))
-    python, wheels = environment(f"newest-3.{minor}", minor), ["--only-binary", ":all:"]
+    python = environment(f"newest-3.{minor}", minor)
+    wheels = [word for name in floors() for word in ("--only-binary", name)]  # the tests' peers may be built
     everything = libraries(PROJECTS.values(), extras=True)
     print(f"Python 3.{minor}", flush=True)
     if not install(python, *wheels, *everything, *TOOLS, capture_output=True).returncode:

@@ -27,7 +27,7 @@ from qeccat_core.files import read_bytes, read_text, to_json, write_atomically, 
 from qeccat_core.gf2.sparse import BinaryMatrix
 from qeccat_core.jobs.analysis.fits import Fit, Prediction
 from qeccat_core.jobs.analysis.rates import per_cycle_per_logical
-from qeccat_core.jobs.decoded import Task, decoding_task
+from qeccat_core.jobs.decoded import Task, decoding_task, proposed_decoder
 from qeccat_core.jobs.experiment import Automatic, Consulting, Experiment
 from qeccat_core.jobs.job import Job, Run
 from qeccat_core.jobs.memory.job import measure_points
@@ -192,6 +192,7 @@ __all__ = [
     "overrides_from_arguments",
     "parse_assignment",
     "per_cycle_per_logical",
+    "proposed_decoder",
     "read_bytes",
     "read_log",
     "read_results",

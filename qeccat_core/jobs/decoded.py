@@ -13,7 +13,7 @@ from qeccat_core.model.abilities import DecodesGraph
 from qeccat_core.model.decoder import Decoder
 from qeccat_core.model.sectors import ProblemDecoder
 from qeccat_core.model.simulator import Problem
-from qeccat_core.plugins.components import as_configured, configure
+from qeccat_core.plugins.components import Configured, as_configured, configure
 from qeccat_core.plugins.registry import registry
 from qeccat_core.runner.direct import FIRST_BATCH, DirectSampling
 from qeccat_core.runner.tasks import Counts, Json, Method, SampledTask, fingerprint
@@ -75,7 +75,8 @@ def decoding_task(
     leaves the decoder out, so that decoders are compared on the same shots.
     """
     method = method or DirectSampling()
-    decoder = decoder or proposed_decoder(problem, hard_shots=not isinstance(method, DirectSampling))
+    hard_shots = not isinstance(method, DirectSampling)
+    decoder = decoder or proposed_decoder(problem, hard_shots).component
     postselection = None if postselection is None or postselection.is_empty else postselection
     # The model's size and weight are in the key too, so a corrected plugin never adds to old counts.
     sees_graph = isinstance(decoder, DecodesGraph) and decoder.decodes_graph
@@ -101,8 +102,11 @@ def judging(decoder: Decoder | None, method: Method, postselection: Postselectio
     return {kind: as_configured(kind, part).identity for kind, part in parts.items() if part is not None}
 
 
-def proposed_decoder(problem: Problem, hard_shots: bool) -> Decoder:
-    """The decoder of the highest rank among those that plugins propose for every sector."""
+def proposed_decoder(problem: Problem, hard_shots: bool = False) -> Configured:
+    """The decoder of the highest rank among those that plugins propose for every sector.
+
+    `hard_shots` asks for one that suits a method whose shots are all near failure, as splitting's are.
+    """
     first, *others = (registry().hook.qeccat_propose_decoder(faults=s.faults) for s in problem.sectors)
     common = [each for each in first if all(each.table in [p.table for p in other] for other in others)]
     if not common:
@@ -112,9 +116,9 @@ def proposed_decoder(problem: Problem, hard_shots: bool) -> Decoder:
             if installed
             else f"install {listing(registry().providers_of('decoder'), 'or')}"
         )
-        raise InputError(f"[decoder] is missing, and no plugin proposes one for this model; {advice}")
+        raise InputError(f"no decoder is given, and no plugin proposes one for this model; {advice}")
     best = max(common, key=lambda each: each.rank)
-    return configure("decoder", (hard_shots and best.for_hard_shots) or best.table).component
+    return configure("decoder", (hard_shots and best.for_hard_shots) or best.table)
 
 
 def largest_batch(problem: Problem) -> int:

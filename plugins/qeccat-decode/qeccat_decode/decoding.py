@@ -115,13 +115,7 @@ def _out_format(path: Path | None, given: str | None) -> str:
 def _configured(decoder: str | Mapping[str, object] | None, faults: qc.FaultModel) -> qc.Configured:
     if decoder:
         return qc.configure("decoder", {"name": decoder} if isinstance(decoder, str) else decoder)
-    proposals = qc.registry().hook.qeccat_propose_decoder(faults=faults)
-    if not proposals:
-        installed = qc.listing(qc.registry().components("decoder"), "or")
-        providers = qc.listing(qc.registry().providers_of("decoder"), "or")
-        advice = f"give --decoder: {installed}" if installed else f"install {providers}"
-        raise qc.InputError(f"no plugin proposes a decoder for this model; {advice}")
-    return qc.configure("decoder", max(proposals, key=lambda proposal: proposal.rank).table)
+    return qc.proposed_decoder(qc.Problem(faults))
 
 
 def _with_progress(stream: Stream) -> Generator[Shots, None, None]:

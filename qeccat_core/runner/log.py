@@ -66,10 +66,10 @@ def _checksum(record: dict[str, Any]) -> int:
 
 
 class Log:
-    """Appends to a folder's log. `content` is what it held before."""
+    """Appends to a folder's log. `content` is what it held before, and with `remember` what is added too."""
 
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / NAME
+    def __init__(self, folder: Path, *, remember: bool = False) -> None:
+        self.path, self._remember = folder / NAME, remember
         self.content = read_log(folder)
         self._file = open(self.path, "ab+", buffering=0)
         self._synced = time.monotonic()
@@ -81,11 +81,15 @@ class Log:
     def describe(self, point: str, about: dict[str, Any]) -> None:
         if point not in self.content.about:
             self._append({"point": point, "about": plain(about)})
+            if self._remember:
+                self.content.about[point] = plain(about)
 
     def add(self, point: str, batch: str, result: dict[str, Any]) -> dict[str, Any]:
         """Log a result, and return it as a resumed run would read it."""
         stored = json.loads(json.dumps(result))
         self._append({"point": point, "batch": batch, "result": stored})
+        if self._remember:
+            self.content.batches.setdefault(point, {})[batch] = stored
         return stored
 
     def _append(self, fields: dict[str, Any]) -> None:

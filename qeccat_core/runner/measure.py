@@ -11,7 +11,7 @@ from qeccat_core.plugins.components import Configured, providers
 from qeccat_core.plugins.registry import CORE, registry
 from qeccat_core.runner.dispatch import Entry, dispatch
 from qeccat_core.runner.log import Log
-from qeccat_core.runner.pools import Executor
+from qeccat_core.runner.pools import Executor, Pool
 from qeccat_core.runner.progress import Bars
 from qeccat_core.runner.tasks import Budget, Outcome, SampledTask
 
@@ -30,6 +30,35 @@ class Request:
 
 
 @attrs.define
+class _Session:
+    """A log and a pool, each opened when it is first needed."""
+
+    log: Log | None = None
+    pool: Pool | None = None
+    versions: dict[str, str] = attrs.field(factory=dict)
+
+    def pool_with(self, executor: Executor, versions: dict[str, str]) -> Pool:
+        """A pool checks its workers' versions as it starts, so one more distribution needs a new pool."""
+        if self.pool is None or not versions.items() <= self.versions.items():
+            self._close_pool()
+            self.versions = dict(sorted((self.versions | versions).items()))
+            self.pool = executor.start(self.versions)
+        return self.pool
+
+    def _close_pool(self) -> None:
+        pool, self.pool = self.pool, None
+        if pool is not None:
+            pool.close()
+
+    def close(self) -> None:
+        try:
+            self._close_pool()
+        finally:
+            if self.log is not None:
+                self.log.close()
+
+
+@attrs.define
 class Runner:
     """Measures tasks into a folder's log. `damaged` counts the lines of it that were skipped."""
 
@@ -37,6 +66,19 @@ class Runner:
     executor: Executor
     quiet: bool = True
     damaged: int = 0
+    _session: _Session | None = attrs.field(default=None, init=False)
+
+    @contextlib.contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Inside, calls of `measure` share one reading of the log and one pool, for a job that makes many."""
+        if self._session is not None:
+            yield
+            return
+        with contextlib.closing(_Session()) as self._session:
+            try:
+                yield
+            finally:
+                self._session = None
 
     def measure(
         self, requests: Iterable[Request], names: Sequence[str], uses: Iterable[Configured]
@@ -48,8 +90,9 @@ class Runner:
         needed = {CORE}.union(*map(providers, set(uses)))
         versions = {provider: registry().versions[provider] for provider in sorted(needed)}
         with contextlib.ExitStack() as stack:
-            log = stack.enter_context(contextlib.closing(Log(self.folder)))
-            pool = stack.enter_context(contextlib.closing(self.executor.start(versions)))
+            session = self._session or stack.enter_context(contextlib.closing(_Session()))
+            log = session.log = session.log or Log(self.folder, remember=session is self._session)
+            pool = session.pool_with(self.executor, versions)
             bars = Bars(stack.enter_context(terminal.progress(quiet=self.quiet)), names)
             self.damaged = len(log.content.damaged)
             for entry in dispatch(_entries(requests, log), pool, log, bars.update):

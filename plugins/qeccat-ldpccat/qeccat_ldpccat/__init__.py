@@ -4,7 +4,9 @@ import attrs
 
 import qeccat_core as qc
 from qeccat_ldpccat import lattice
-from qeccat_ldpccat.masks import Cells, parse_mask
+from qeccat_ldpccat.automaton import Automaton
+from qeccat_ldpccat.masks import parse_mask
+from qeccat_ldpccat.space.automata import Automata
 
 # Ruiz et al., arXiv:2401.09541: the masks for each distance, level 0 first.
 _MASKS = {
@@ -33,53 +35,22 @@ class LdpcCat:
             raise qc.SettingError("distance", self.distance, f"ldpc-cat has distances {qc.listing(_MASKS)}")
 
     def build(self) -> qc.StabilizerCode:
+        return self._lattice().code(distance=self.distance)
+
+    def places(self) -> list[tuple[int, int]]:
+        """The (column, row) of each data qubit."""
+        return self._lattice().places()
+
+    def _lattice(self) -> lattice.Lattice:
         levels = [parse_mask(mask)[1] for mask in _MASKS[self.distance].split()]
-        planar = self.boundary == "planar"
-        return lattice.stacked(levels, 2, _WIDTH + self.extension, planar=planar, distance=self.distance)
-
-
-@attrs.frozen(kw_only=True)
-class Automaton:
-    """A phase-flip code from your own cellular-automaton rule (Ruiz et al., arXiv:2401.09541).
-
-    A mask such as "101/100" lists its rows from the bottom; a check is the marked qubits and an apex above
-    their centre. Give `masks`, one for each level, or one `stencil` to tile over a torus.
-    """
-
-    width: int = qc.setting(help="qubits in a row", minimum=1)
-    masks: tuple[str, ...] | str | None = qc.setting(None, "one mask for each level, level 0 first")
-    boundary: str = qc.setting(
-        "periodic", "with masks: whether the columns wrap", choices=("periodic", "planar")
-    )
-    stencil: str | None = qc.setting(None, "one mask, placed at every site of a torus")
-    height: int | None = qc.setting(None, "with a stencil: rows of the torus", minimum=1)
-
-    def __attrs_post_init__(self) -> None:
-        if (self.masks is None) == (self.stencil is None):
-            raise qc.InputError("give either masks or a stencil")
-        if (self.stencil is None) != (self.height is None):
-            raise qc.InputError("a stencil needs a height, and masks take none: their number fixes it")
-        if self.stencil is not None and self.boundary == "planar":
-            raise qc.SettingError("boundary", self.boundary, "a stencil is tiled over a torus; use masks")
-
-    def build(self) -> qc.StabilizerCode:
-        if self.stencil is not None and self.height is not None:
-            depth, cells = _parse("stencil", self.stencil)
-            return lattice.torus(cells, depth, self.height, self.width)
-        texts = self.masks.replace(",", " ").split() if isinstance(self.masks, str) else self.masks or ()
-        masks = [_parse("masks", text) for text in texts]
-        if len({depth for depth, _ in masks}) != 1:
-            raise qc.SettingError("masks", self.masks, "it needs one or more masks, all with as many rows")
-        return lattice.stacked(
-            [cells for _, cells in masks], masks[0][0], self.width, planar=self.boundary == "planar"
-        )
-
-
-def _parse(key: str, text: str) -> tuple[int, Cells]:
-    with qc.about_setting(key, text):
-        return parse_mask(text)
+        return lattice.stacked(levels, 2, _WIDTH + self.extension, planar=self.boundary == "planar")
 
 
 @qc.hookimpl
 def qeccat_codes() -> dict[str, type]:
     return {"ldpc-cat": LdpcCat, "automaton": Automaton}
+
+
+@qc.hookimpl(optionalhook=True)
+def qeccat_spaces() -> dict[str, type]:
+    return {"automaton": Automata}

@@ -23,3 +23,20 @@ def parse_mask(text: str) -> tuple[int, Cells]:
     if not cells:
         raise qc.InputError("a mask must mark at least one qubit")
     return len(rows), cells
+
+
+def write_mask(depth: int, cells: Cells) -> str:
+    """The narrowest mask, of three columns or more, that marks these cells."""
+    reach = max(1, *(abs(offset) for _, offset in cells))
+    columns = range(-reach, reach + 1)
+    return "/".join("".join("01"[(row, column) in cells] for column in columns) for row in range(depth))
+
+
+def parse_order(text: str, gates: int) -> list[int]:
+    """The layer of the gate on the apex, and then of each on the mask in reading order."""
+    if not re.fullmatch("[0-9]+", text) or not len(set(text)) == len(text) == gates:
+        raise qc.InputError(
+            f"its check has {gates} gates, so the order needs {gates} different digits: "
+            "the layer of the apex, and then of each marked qubit"
+        )
+    return [int(digit) for digit in text]

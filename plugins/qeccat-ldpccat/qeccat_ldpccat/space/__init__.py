@@ -1,0 +1,1 @@
+"""The search space of planar cellular-automaton codes."""

@@ -33,7 +33,7 @@ def completed(words, arguments):
     """A documented command, with the block's test arguments or else few shots."""
     if words[:1] == ["run"]:
         if arguments is None:
-            jobs = set(re.findall(r"^\[+(memory|estimate|design|magic)", qc.read_text(words[1]), re.M))
+            jobs = set(re.findall(r"^\[+(memory|estimate|design|magic|search)", qc.read_text(words[1]), re.M))
             arguments = [word for job in sorted(jobs) for word in ("--set", f"{job}.max_shots=64")]
             arguments += ["--set", "plot.enabled=false"]  # the figures have tests of their own
         arguments = arguments + ["--workers", "1"] * (not {"--workers", "--scheduler"} & {*words, *arguments})

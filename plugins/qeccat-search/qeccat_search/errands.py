@@ -15,7 +15,9 @@ from qeccat_search.protocol import Candidate, Expedition, Limits, Space
 Json = dict[str, Any]
 
 MOST_PER_BATCH = 1000
-WEIGHTS_COUNTED = 3
+# A stray light operator can lie a few weights below the bulk, so the score needs more than the first few.
+# A wide code has fewer partial words at the second number.
+WEIGHTS_COUNTED = (8, 3)
 
 
 class _AllBatches:
@@ -168,7 +170,9 @@ class CountLogicals:
     places: Floats
 
     def __call__(self, number: int, seed: int) -> Json:
-        counts = count_logicals(self.code, self.errors, self.distance + WEIGHTS_COUNTED - 1, self.places)
+        heaviest = (self.distance + weights - 1 for weights in WEIGHTS_COUNTED)
+        tries = (count_logicals(self.code, self.errors, weight, self.places) for weight in heaviest)
+        counts = next(filter(None, tries), None)
         if counts is not None and (any(counts[: self.distance]) or not counts[self.distance]):
             raise qc.RunError(
                 f"the distance of {self.code!r} was proved to be {self.distance}, but its logical operators "

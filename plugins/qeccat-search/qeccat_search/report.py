@@ -50,7 +50,7 @@ def _ranking(rows: list[Row]) -> Any:
     if screen:
         title += f", and errors at {screen['noise_factor']:g} times the noise"
     cells = [
-        [row["name"], wording.parameters(row), " ".join(map(str, row["light_operators"] or "-"))]
+        [row["name"], wording.parameters(row), " ".join(map(str, (row["light_operators"] or "-")[:3]))]
         + (
             [_screened(row["screen"]), len(row["gate_orders"]), "yes" * bool(row["beaten_by"])]
             if screen

@@ -154,7 +154,7 @@ def test_nothing_that_a_space_says_is_trusted(small):
         max_blocks=1,
     )
     ((row,), stages) = found.frontier, {each.stage: each.codes for each in found.stages}
-    assert (row.n, row.distance, row.light_operators, row.verdict) == (5, 3, [2, 1, 0], "not measured")
+    assert (row.n, row.distance, row.light_operators[:3], row.verdict) == (5, 3, [2, 1, 0], "not measured")
     assert (stages["explore"], stages["limits"], stages["screen"]) == (16, 2, 0)
     assert {each.reason: each.codes for each in found.dropped} == {
         "a check is not local": 2,
@@ -174,8 +174,24 @@ def test_the_count_tells_codes_of_one_size_and_distance_apart(small):
     for most, expected in ((1, [(few, [3, 4, 0])]), (2, [(few, [3, 4, 0]), (many, [6, 0, 0])])):
         codes = says({"code": line(8, 0, 3)}, {"code": many}, {"code": few})
         found = small(tables=codes, until="count", locality=None, check_weight=None, max_screened=most)
-        assert [(row.code, row.light_operators) for row in found.frontier] == expected
+        assert [(row.code, row.light_operators[:3]) for row in found.frontier] == expected
         assert {(row.total_qubits, row.distance) for row in found.frontier} == {(13, 4)}
+
+
+def test_a_stray_light_operator_does_not_hide_the_bulk(small, tmp_path):
+    """Repetition codes side by side. On three weights alone, the one of distance 3 would rank first."""
+
+    def chains(*lengths):
+        ends = np.cumsum(lengths)
+        checks = [[at, at + 1] for at in range(ends[-1] - 1) if at + 1 not in ends]
+        np.savetxt(
+            path := tmp_path / f"{lengths[0]}.txt", qc.BinaryMatrix.from_supports(checks, ends[-1]), "%d"
+        )
+        return {"code": {"name": "css", "x_checks": str(path)}}
+
+    stray, bulk = chains(3, *[6] * 10), chains(4, 4, 4, *[6] * 7, 9)
+    found = small(tables=says(stray, bulk), until="count", max_screened=2)
+    assert [row.light_operators[:4] for row in found.frontier] == [[3, 0, 7, 0], [1, 0, 0, 10]]
 
 
 def test_only_codes_that_would_be_chosen_are_verified(small):

@@ -1,8 +1,8 @@
 """Exact numbers of light logical operators.
 
-The words that satisfy some checks are counted qubit by qubit, on the trellis of partial syndromes (Wolf,
-IEEE Trans. Inf. Theory 24, 76). Its width is exponential in the checks that are open at once, so it suits
-the long, narrow codes of a planar chip. Partial words past the greatest weight are dropped on the way.
+The words that satisfy some checks are counted qubit by qubit, on the trellis of partial syndromes. Its
+width is exponential in the checks that are open at once, so it suits the long, narrow codes of a planar
+chip. Partial words past the greatest weight are dropped on the way.
 """
 
 from collections.abc import Iterator, Sequence

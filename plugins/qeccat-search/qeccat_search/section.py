@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 
 import qeccat_core as qc
-from qeccat_report import Axis, Html, Mark, Section, Series, heading, plot, quantity, table
+from qeccat_report import Axis, Html, Mark, Note, Section, Series, heading, plot, quantity, table
 from qeccat_search import wording
 from qeccat_search.wording import Row
 
@@ -28,7 +28,7 @@ class SearchSection:
             title="Search",
             answer=[f"{wording.question(search)}. {wording.conclusion(search)}"],
             blocks=[*_figure(search), *_frontier(search), *_fresh(search), table(["stage", "codes"], stages)],
-            assumptions=wording.ASSUMPTIONS,
+            assumptions=[Note(text, "qeccat's model") for text in wording.ASSUMPTIONS],
             warnings=search.warnings,
         )
 

@@ -20,8 +20,9 @@ STAGES = {
 }
 ASSUMPTIONS = (
     "Qubits are those of whole blocks with their ancillas: no routing and no factories.",
-    "Errors are per cycle and logical qubit, with 95% intervals. A phase-flip code's bit flips are a bound "
-    "from the noise model, in which each is a logical error; it is added to both ends.",
+    "Errors are per cycle and logical qubit, with 95% intervals. A phase-flip code's distance is against "
+    "phase flips. Its bit flips are a bound from the noise model, in which each is a logical error; it is "
+    "added to both ends.",
     "The frontier is of the codes that the spaces offered and the ranking kept. It does not prove that no "
     "better code exists.",
 )

@@ -43,7 +43,7 @@ class LdpcCat:
 
     def _lattice(self) -> lattice.Lattice:
         levels = [parse_mask(mask)[1] for mask in _MASKS[self.distance].split()]
-        return lattice.stacked(levels, 2, _WIDTH + self.extension, planar=self.boundary == "planar")
+        return lattice.stack(levels, 2, _WIDTH + self.extension, planar=self.boundary == "planar")
 
 
 @qc.hookimpl

@@ -57,8 +57,8 @@ class Automaton:
         if self.width is None:
             return lattice.drawn(parse_shape(_words(self.shape), len(masks)), masks, depth)
         if self.height is not None:
-            return lattice.torus(masks[0], depth, self.height, self.width)
-        return lattice.stacked(masks, depth, self.width, planar=self.boundary == "planar")
+            return lattice.tile(masks[0], depth, self.height, self.width)
+        return lattice.stack(masks, depth, self.width, planar=self.boundary == "planar")
 
     def _masks(self) -> tuple[int, list[Cells]]:
         key, texts = ("masks", _words(self.masks)) if self.stencil is None else ("stencil", [self.stencil])

@@ -9,6 +9,7 @@ import qeccat_core as qc
 from qeccat_ldpccat.masks import Cells
 
 Site = tuple[int, int]
+Visits = list[list[int | None]]
 
 
 class Lattice(NamedTuple):
@@ -30,7 +31,7 @@ class Lattice(NamedTuple):
         unless that order uses a qubit twice in a layer.
         """
         number = {site: index for index, site in enumerate(self.sites)}
-        visits: list[list[int | None]] = []
+        visits: Visits = []
         for mask, sites in self.checks:
             at = dict(zip(orders[mask] if orders else range(len(sites)), sites, strict=True))
             visits.append([number.get(at[layer]) if layer in at else None for layer in range(max(at) + 1)])
@@ -54,7 +55,7 @@ class Lattice(NamedTuple):
         return "a mask wraps onto itself, so its gates cannot take an order; give a larger lattice"
 
 
-def stacked(levels: Sequence[Cells], seeds: int, width: int, *, planar: bool) -> Lattice:
+def stack(levels: Sequence[Cells], seeds: int, width: int, *, planar: bool) -> Lattice:
     """`seeds` free rows of `width` qubits, and one more row for each level.
 
     On the plane a row keeps exactly the qubits that some codeword touches.
@@ -85,7 +86,7 @@ def stacked(levels: Sequence[Cells], seeds: int, width: int, *, planar: bool) ->
     return Lattice(list(values), checks, symmetries)
 
 
-def torus(cells: Cells, depth: int, height: int, width: int) -> Lattice:
+def tile(cells: Cells, depth: int, height: int, width: int) -> Lattice:
     """One check for each site of a torus, all of one shape."""
     qc.limits.require_code_size(height * width, entries=height * width * (len(cells) + 1))
     shape = [(depth, 0), *cells]
@@ -108,3 +109,15 @@ def drawn(shape: Mapping[Site, int | None], masks: Sequence[Cells], depth: int) 
         if mask is not None
     ]
     return Lattice(list(shape), checks)
+
+
+def stacked(
+    levels: Sequence[Cells], seeds: int, width: int, *, planar: bool, **known: Any
+) -> qc.StabilizerCode:
+    """The code of `stack`."""
+    return stack(levels, seeds, width, planar=planar).code(**known)
+
+
+def torus(cells: Cells, depth: int, height: int, width: int) -> qc.StabilizerCode:
+    """The code of `tile`."""
+    return tile(cells, depth, height, width).code()

@@ -13,8 +13,8 @@ from qeccat_ldpccat.space.grids import EMPTY, FREE
 from qeccat_ldpccat.space.trellis import Floats, Ints
 
 WIDTH = 14  # free qubits in a row of the strip
-_PRICES = 0.005, 0.2  # of a data qubit, in log risk; it rises through the run
-_TEMPERATURE = 0.12  # in units of that price
+_PRICES = 0.15, 0.02  # of a data qubit, in log risk; it falls through the run
+_TEMPERATURE = 0.2  # in units of that price
 
 
 def first_strip(stack: Ints, rules: Ints, seeds: int, logical_qubits: int) -> Ints:
@@ -29,9 +29,9 @@ def first_strip(stack: Ints, rules: Ints, seeds: int, logical_qubits: int) -> In
 
 
 def middle(strip: Ints) -> int | None:
-    """The column to repeat, if there are three full ones side by side."""
+    """The column to repeat: the second of four full ones, which keep the two ends off each other's qubits."""
     full = (strip != EMPTY).all(axis=0)
-    inner = np.flatnonzero(full[:-2] & full[1:-1] & full[2:]) + 1
+    inner = np.flatnonzero(full[:-3] & full[1:-2] & full[2:-1] & full[3:]) + 1
     return int(inner[len(inner) // 2]) if len(inner) else None
 
 
@@ -63,14 +63,14 @@ def shortened(
 
 @kernel
 def _move(strip: Ints, column: int, rules: int, rng: np.random.Generator) -> None:
-    """Change one site, most often near the end of its row, and never beside the middle column."""
+    """Change one site, most often near the end of its row, and never in the four middle columns."""
     row, side = rng.integers(0, len(strip)), 2 * rng.integers(0, 2) - 1
     end = 0 if side < 0 else strip.shape[1] - 1
     while strip[row, end] == EMPTY:
         end -= side
     kind = rng.random()
     site = end + side if kind < 0.15 else end if kind < 0.3 else end - side * int(5 * rng.random() ** 1.5)
-    if 0 <= site < strip.shape[1] and (site - column) * side > 1:
+    if 0 <= site < strip.shape[1] and (site < column - 1 if side < 0 else site > column + 2):
         if 0.15 <= kind < 0.33:
             strip[row, site] = EMPTY
         else:

@@ -11,7 +11,7 @@ from qeccat_ldpccat.space.trellis import Floats, Ints
 
 Found = Iterator[dict[str, Any] | int]
 
-_COUNTED_WEIGHTS = 3
+_COUNTED_WEIGHTS = 8
 
 
 def odds(weight: int) -> Floats:

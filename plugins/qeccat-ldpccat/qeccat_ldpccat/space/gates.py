@@ -51,7 +51,7 @@ def _spread(layers: Sequence[int], weight: int) -> float:
 
 def scheduled(grid: Ints, rules: Ints, column: Ints, orders: dict[int, Order]) -> Gates:
     """A check with the rule of its row in `column` starts with that row's order. The others are fitted in,
-    by swapping two layers along a path where they must (König's theorem).
+    by swapping two layers along the shortest path where they must (König's theorem).
     """
     present = {(int(row), int(x)) for row, x in np.argwhere(grid != EMPTY)}
     gates: Gates = {}
@@ -69,18 +69,19 @@ def scheduled(grid: Ints, rules: Ints, column: Ints, orders: dict[int, Order]) -
     layers = set(range(rules.shape[1]))
     for apex, site in waiting:
         for_check, for_qubit = layers - gates[apex].keys(), layers - visitors[site].keys()
-        layer = min(for_check & for_qubit or for_check)
-        if layer not in for_qubit:
-            _swap((visitors, gates), site, layer, min(for_qubit))
+        pairs = itertools.product(sorted(for_check), sorted(for_qubit))
+        paths = {pair: _path((visitors, gates), site, pair) for pair in pairs}
+        layer, spare = min(paths, key=lambda pair: len(paths[pair]))
+        for own in paths[layer, spare]:
+            swapped = {new: own.pop(old) for old, new in ((layer, spare), (spare, layer)) if old in own}
+            own.update(swapped)
         gates[apex][layer], visitors[site][layer] = site, apex
     return gates
 
 
-def _swap(sides: tuple[Gates, Gates], start: Site, taken: int, spare: int) -> None:
-    """Free the layer `taken` at `start`, which is on the first side."""
-    node: Site | None = start
-    while node is not None:
-        own = sides[0][node]
-        node, before = own.pop(taken, None), own.pop(spare, None)
-        own |= {layer: end for layer, end in ((spare, node), (taken, before)) if end is not None}
-        sides, taken, spare = sides[::-1], spare, taken
+def _path(sides: tuple[Gates, Gates], start: Site, layers: tuple[int, int]) -> list[dict[int, Site]]:
+    """The gates of each qubit and check that is reached from `start` by the two layers in turn."""
+    path = [sides[0][start]]
+    while (node := path[-1].get(layers[1 - len(path) % 2])) is not None:
+        path.append(sides[len(path) % 2][node])
+    return path if len(path) > 1 else []

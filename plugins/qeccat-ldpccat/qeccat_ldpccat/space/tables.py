@@ -46,6 +46,7 @@ def code_table(grid: Ints, gates: Gates, depth: int) -> dict[str, object] | None
         picture[row, x] = shapes.LETTERS[cut.index(pattern)]
     return {
         "name": "automaton",
+        "boundary": "planar",
         "shape": ["".join(row) for row in picture],
         "masks": [write_mask(depth, [(depth + up, x) for up, x, _ in each[:-1]]) for each in lettered],
         "orders": ["".join(str(layer) for _, _, layer in (each[-1], *each[:-1])) for each in lettered],

@@ -1,19 +1,18 @@
 """The two kinds of batch: the survey that lays the ladder, and one group's descent of it."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 import qeccat_core as qc
+from qeccat_splitting.focused import FocusedPopulation, Locator, can_focus
 from qeccat_splitting.guarded import GuardedPopulation, GuardedSpace
 from qeccat_splitting.kernels import Sets
-from qeccat_splitting.plan import LETHAL_SHOTS, PROBE_SHOTS, PROBES, RUNGS
+from qeccat_splitting.plan import LETHAL_SHOTS, RUNGS
 from qeccat_splitting.population import Population
-from qeccat_splitting.space import LEAST_POWER, Space
+from qeccat_splitting.probes import PROBE_FAILURES, Probes
+from qeccat_splitting.space import Space
 
-_PROBE_FAILURES = 16  # in at most PROBE_SHOTS, so the ladder starts where about 3% of the shots fail
-_PATIENT_SHOTS = 1 << 14  # in a last probe, where post-selection lets no strength fail often
 _KEPT, _MOST_KEPT_SHOTS = 200, 1 << 16  # of a group's count of the acceptance
 
 
@@ -26,59 +25,38 @@ def _space(task: qc.Task, has_lethal: bool) -> Space:
     return task.scratch["space"]
 
 
-class _Probes:
-    """Counts of failures at several powers."""
+def survey(task: qc.Task, seed: int, focus: bool = False) -> dict[str, Any]:
+    """Find the weakest noise that fails often. Where none does, the ladder is the target alone.
 
-    def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        self._space, self._rng = space, rng
-        self.counts: dict[float, tuple[int, int]] = {}
-
-    def fails_often(self, power: float, most: int = PROBE_SHOTS) -> bool:
-        failures = shots = 0
-        while failures < _PROBE_FAILURES and shots < most:
-            more = max(shots, 32)
-            failures += self._space.failures(self._rng, power, more, Sets.empty(0, 0))
-            shots += more
-        self.counts[power] = failures, shots
-        return failures >= _PROBE_FAILURES
-
-    def bisect(self) -> float:
-        start = high = 1.0
-        if not self.fails_often(1.0) and self.fails_often(LEAST_POWER):
-            start = LEAST_POWER
-            for _ in range(PROBES - 2):
-                middle = math.sqrt(start * high)
-                start, high = (middle, high) if self.fails_often(middle) else (start, middle)
-        return start
-
-    def scan(self) -> float:
-        """Under post-selection, stronger noise fails more often only until it is discarded instead."""
-        for power in np.geomspace(1, LEAST_POWER, 2 * PROBES).tolist():
-            if self.fails_often(power):
-                return power
-        best = max(self.counts, key=lambda power: self.counts[power][0])
-        return next((power for power in (0.0, best) if self.fails_often(power, _PATIENT_SHOTS)), 1.0)
-
-
-def survey(task: qc.Task, seed: int) -> dict[str, Any]:
-    """Find the weakest noise that fails often. Where none does, the ladder is the target alone."""
+    For focused chains, "lowered" has a second top, where failures are rarer.
+    """
     space, rng = _space(task, has_lethal=True), np.random.default_rng(seed)
-    probes = _Probes(space, rng)
+    probes = Probes(space, rng)
     start, kept_shots, kept = probes.scan() if task.can_discard else probes.bisect(), 0, 0
     while task.can_discard and kept < _KEPT and kept_shots < _MOST_KEPT_SHOTS:
         kept += _kept(task, rng, max(kept_shots, 256))
         kept_shots += max(kept_shots, 256)
-    powers, length = space.ladder(start, RUNGS)
-    mean_faults = np.array([space.priors(power).sum() for power in powers])
-    return {
-        "start": start,
-        "start_rate": max(probes.counts[start][0], _PROBE_FAILURES) / probes.counts[start][1],
-        "length": round(length, 3),
-        "mean_faults": [float(f"{mean:.4g}") for mean in mean_faults],
+    result = _top(space, start, max(probes.counts[start][0], PROBE_FAILURES) / probes.counts[start][1])
+    if focus and start < 1 and can_focus(task):
+        low = probes.lowered(start)
+        result["lowered"] = _top(space, low, probes.counts[low][0] / probes.counts[low][1])
+    if task.can_discard:
+        result["kept_shots"] = kept_shots
+    return result | {
         "lethal_chance": space.lethal_chance(),
         "failures": sum(failures for failures, _ in probes.counts.values()),
-        "decodes": sum(shots for _, shots in probes.counts.values()) + kept_shots,
-    } | ({"kept_shots": kept_shots} if task.can_discard else {})
+        "decodes": probes.decodes + kept_shots,
+    }
+
+
+def _top(space: Space, start: float, rate: float) -> dict[str, Any]:
+    powers, length = space.ladder(start, RUNGS)
+    return {
+        "start": start,
+        "start_rate": rate,
+        "length": round(length, 3),
+        "mean_faults": [float(f"{space.priors(power).sum():.4g}") for power in powers],
+    }
 
 
 def _kept(task: qc.Task, rng: np.random.Generator, shots: int) -> int:
@@ -98,6 +76,7 @@ def descent(
     steps: int,
     has_lethal: bool,
     kept_shots: int = 0,
+    focused: bool = False,
 ) -> dict[str, Any]:
     """Count the failures among `shots` at the start, and carry them to the target in `steps`."""
     space, rng = _space(task, has_lethal), np.random.default_rng(seed)
@@ -105,9 +84,11 @@ def descent(
     found = space.failures(rng, start, shots, sets)
     lethal_failures = space.lethal_failures(rng, LETHAL_SHOTS) if has_lethal else 0
     log_ratios = [space.log_share(start)] * (RUNGS + 1)
-    population = (GuardedPopulation if task.can_discard else Population)(
-        space, rng, sets, min(found, chains), start
-    )
+    given = space, rng, sets, min(found, chains), start
+    if focused:
+        population: Population = FocusedPopulation(Locator(task, space), *given)
+    else:
+        population = (GuardedPopulation if task.can_discard else Population)(*given)
     if found and steps:
         for step, power in enumerate(space.ladder(start, steps)[0][1:].tolist(), 1):
             population.step()

@@ -62,7 +62,7 @@ def effects(sets: Sets, rows: Numbers, columns: Rows, offset: Bits) -> Bits:
 
 
 @inline
-def _bisect(ends: Floats, low: int, high: int, value: float) -> int:
+def bisect(ends: Floats, low: int, high: int, value: float) -> int:
     """The first of `ends[low:high]` above `value`, or `high`."""
     while low < high:
         middle = (low + high) >> 1
@@ -87,12 +87,12 @@ def redraw(rng: np.random.Generator, old: Sets, births: Floats, deaths: Floats, 
                 new.members[row, size] = fault
                 size += 1
         survivors = size
-        born = _bisect(hazards, 0, len(births), rng.standard_exponential())
+        born = bisect(hazards, 0, len(births), rng.standard_exponential())
         while born < len(births):
             if not present[born]:
                 new.members[row, size] = born
                 size += 1
-            born = _bisect(hazards, born + 1, len(births), hazards[born] + rng.standard_exponential())
+            born = bisect(hazards, born + 1, len(births), hazards[born] + rng.standard_exponential())
         for fault in before:
             present[fault] = False
         new.sizes[row] = size

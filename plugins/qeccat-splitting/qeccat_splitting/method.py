@@ -7,7 +7,7 @@ import attrs
 import qeccat_core as qc
 from qeccat_splitting.plan import SplittingPlan
 
-_MOST_FAULTS = 1_000_000
+_MOST_FAULTS, _FEWEST_TO_FOCUS = 1_000_000, 4000
 _MOST_GUARD_ENTRIES = 2_000_000_000  # post-selected detectors times faults, which are reduced as packed bits
 
 
@@ -32,6 +32,11 @@ class Splitting:
         minimum=16,
         maximum=1 << 24,
     )
+    focus: bool | None = qc.setting(
+        None,
+        "where the decoder allows it, locate each failure and renew the rest of the shot in one step; "
+        "by default on models of 4,000 faults or more that are not graphs",
+    )
 
     def plan(self, task: qc.Task, budget: qc.Budget) -> qc.Plan:
         if not isinstance(task, qc.Task):
@@ -46,11 +51,18 @@ class Splitting:
             guards = task.problem.num_detectors if rules.detectors == "all" else len(rules.detectors)
             entries = guards * task.problem.faults.num_faults
             qc.limits.require("post-selected detectors times faults", entries, _MOST_GUARD_ENTRIES)
-        return SplittingPlan(self.chains, self.steps, budget)
+        return SplittingPlan(self.chains, self.steps, budget, self._may_focus(task))
+
+    def _may_focus(self, task: qc.Task) -> bool:
+        """On a graph, or a small model, a decode takes no longer than locating the failure would."""
+        if self.focus is not None:
+            return self.focus
+        faults = task.problem.faults
+        return faults.num_faults >= _FEWEST_TO_FOCUS and int(faults.checks.column_weights.max()) > 2
 
     def run_batch(self, task: qc.Task, arguments: dict[str, Any], seed: int) -> dict[str, Any]:
         from qeccat_splitting import batches
 
         if not arguments:
-            return batches.survey(task, seed)
+            return batches.survey(task, seed, self._may_focus(task))
         return batches.descent(task, seed, chains=self.chains, **arguments)

@@ -12,12 +12,15 @@ from qeccat_splitting.spread import Spread
 
 RUNGS = 16  # at which a group reports; it reweights at every step
 PROBES, PROBE_SHOTS = 13, 512  # of the survey, at most
+LOWERING_SHOTS = 12_288  # and at most so many more for focused chains
 LETHAL_SHOTS = 256  # in each group
 
 _DEFAULT_SHOTS, _DEFAULT_FAILURES = 2_000_000, 100
 _FEWEST_GROUPS = 8
 # The variance of a group's ln rate: what more steps aim for, what calls for them, and the most to trust.
 _AIM, _TOO_WIDE, _UNMIXED = 0.25, 0.6, 1.0
+_STEPS_PER_SQUARE = 16  # of the ladder's length, with which focused groups on LDPC cat codes reach that aim
+_MOST_AT_TOP = 1 / 3  # share of the budget that a lowered top may need
 _LEAST_RATE = 1e-300
 
 Result = dict[str, Any]
@@ -26,7 +29,7 @@ Result = dict[str, Any]
 class SplittingPlan:
     """A survey, then groups. When those disagree and the budget allows, it starts over with more steps."""
 
-    def __init__(self, chains: int, steps: int | None, budget: qc.Budget) -> None:
+    def __init__(self, chains: int, steps: int | None, budget: qc.Budget, may_focus: bool = False) -> None:
         self._chains, self._fixed_steps = chains, steps
         self._max_shots = budget.max_shots or _DEFAULT_SHOTS
         failures = budget.max_failures or (None if budget.max_shots else _DEFAULT_FAILURES)
@@ -35,7 +38,7 @@ class SplittingPlan:
         self._spent = self._decodes = self._failures = self._kept = self._kept_shots = 0
         self._seconds = 0.0
         self._begin(0)
-        self.done = self._max_shots < PROBES * PROBE_SHOTS
+        self.done = self._max_shots < PROBES * PROBE_SHOTS + may_focus * LOWERING_SHOTS
 
     def _begin(self, steps: int) -> None:
         self._steps, self._handed_out = steps, 0
@@ -45,13 +48,17 @@ class SplittingPlan:
         self._precision = 0.0
 
     @property
+    def _focused(self) -> bool:
+        return "lowered" in self._survey
+
+    @property
     def _start_shots(self) -> int:
-        """Enough to find twice as many failures as there are chains."""
-        return math.ceil(2 * self._chains / self._survey["start_rate"])
+        """Enough to find twice as many failures as there are chains, or as many for focused chains."""
+        return math.ceil((1 if self._focused else 2) * self._chains / self._survey["start_rate"])
 
     def _cost(self, steps: int) -> int:
         aside = LETHAL_SHOTS * bool(self._survey["lethal_chance"]) + self._survey.get("kept_shots", 0)
-        return self._start_shots + aside + self._chains * steps
+        return self._start_shots + aside + self._chains * (steps + self._focused)
 
     def _affordable(self, steps: int) -> int:
         return (self._max_shots - self._spent) // self._cost(steps)
@@ -77,12 +84,16 @@ class SplittingPlan:
         key = f"{arguments['start']:.6g}:{self._start_shots}:{self._steps}:{number}"
         if shots := self._survey.get("kept_shots"):
             return qc.Batch(f"{shots}:{key}", arguments | {"kept_shots": shots})
+        if self._focused:
+            return qc.Batch(f"focused:{key}", arguments | {"focused": True})
         return qc.Batch(key, arguments)
 
     def record(self, batch: qc.Batch, result: Result) -> None:
         if not batch.arguments:
             self._survey = result
             self._count(result, result["decodes"])
+            if self._focused and self._can_start_at(result["lowered"]["start_rate"]):
+                self._survey = result | result["lowered"]
             self._begin(self._first_steps())
             self.done = self._affordable(self._steps) < _FEWEST_GROUPS
         elif batch.arguments["steps"] == self._steps:
@@ -97,11 +108,18 @@ class SplittingPlan:
         self._failures += result["failures"]
         self._seconds += result["seconds"]
 
+    def _can_start_at(self, rate: float) -> bool:
+        return _FEWEST_GROUPS * self._chains / rate <= _MOST_AT_TOP * (self._max_shots - self._spent)
+
     def _first_steps(self) -> int:
         if self._survey["start"] == 1:
             return 0
         if self._fixed_steps:
             return self._fixed_steps
+        if self._focused:
+            wanted = max(round(_STEPS_PER_SQUARE * self._survey["length"] ** 2), 64)
+            fitting = ((self._max_shots - self._spent) // _FEWEST_GROUPS - self._cost(0)) // self._chains
+            return max(min(wanted, fitting), RUNGS)
         steps = 1 << round(math.log2(max(4 * self._survey["length"] ** 2, 64)))
         while steps > RUNGS and self._affordable(steps) < _FEWEST_GROUPS:
             steps //= 2
@@ -170,7 +188,7 @@ class SplittingPlan:
                 "spread": math.sqrt(variance) if variance < math.inf else None,
                 "lethal_chance": self._survey["lethal_chance"],
                 "ladder": self._ladder(),
-            }
+            } | ({"focused": True} if self._focused else {})
         return qc.Outcome(
             shots=self._decodes,
             failures=self._failures,

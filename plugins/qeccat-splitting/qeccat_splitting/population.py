@@ -49,22 +49,31 @@ class Population:
     def _resample(self) -> None:
         places = np.arange(len(self._shares))
         teeth = (places + self._rng.random()) / len(places)
-        parents = np.searchsorted(np.cumsum(self._shares)[:-1], teeth, side="right")
-        kernels.copy_sets(self.sets, parents, self._spare, places)
-        self.sets, self._spare = self._spare, self.sets
+        self._select(np.searchsorted(np.cumsum(self._shares)[:-1], teeth, side="right"))
         self._shares = np.full(len(places), 1 / len(places))
+
+    def _select(self, parents: Numbers) -> None:
+        kernels.copy_sets(self.sets, parents, self._spare, np.arange(len(parents)))
+        self.sets, self._spare = self._spare, self.sets
 
     def step(self) -> None:
         """One Metropolis step of every chain."""
-        move = self.moves[self._steps % len(self.moves)]
+        move = self._next_move()
         self._steps += 1
         changed = self._propose(move, self._reach[move])
-        kept = changed[self._space.fails(self._spare, changed)]
+        kept = self._accept(move, changed)
         kernels.copy_sets(self._spare, kept, self.sets, kept)
         self.decodes += len(changed)
         self.accepted += len(kept)
         unharmed = 1 - (len(changed) - len(kept)) / len(self._shares)
         self._reach[move] = min(self._reach[move] * math.exp(_GAIN * (unharmed - _ACCEPTANCE)), 1.0)
+
+    def _next_move(self) -> str:
+        return self.moves[self._steps % len(self.moves)]
+
+    def _accept(self, move: str, changed: Numbers) -> Numbers:
+        """Those of the `changed` chains that take their proposal."""
+        return changed[self._space.fails(self._spare, changed)]
 
     def _propose(self, move: str, reach: float) -> Numbers:
         """Fill the spare sets, and return the chains whose proposal differs from their state."""

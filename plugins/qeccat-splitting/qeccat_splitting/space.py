@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import qeccat_core as qc
-from qeccat_core.arrays import Bools, Floats, Numbers
+from qeccat_core.arrays import Bits, Bools, Floats, Numbers
 from qeccat_splitting import kernels
 from qeccat_splitting.kernels import Rows, Sets
 
@@ -27,7 +27,7 @@ class Space:
         chances = np.where(likely, 1 - faults.priors, faults.priors)
         possible = np.flatnonzero(chances > 0)
         self.weights: Floats = np.log1p(-chances[possible]) - np.log(chances[possible])
-        self.count = len(possible)
+        self.count, self.possible, self.likely = len(possible), possible, likely.astype(np.uint8)
         checks, observables = faults.checks.take_columns(possible), faults.observables.take_columns(possible)
         self.checks, self.observables = checks, observables
         self.rows = Rows.of(checks)
@@ -37,11 +37,14 @@ class Space:
         self._judge = task.judge
         self.lethal = np.zeros(self.count, bool)
 
+    def shots(self, sets: Sets, rows: Numbers) -> tuple[Bits, Bits]:
+        """The detections and the flips of each of these sets."""
+        detections = kernels.effects(sets, rows, self.columns, self.offsets[0])
+        return detections, kernels.effects(sets, rows, self._flips, self.offsets[1])
+
     def fails(self, sets: Sets, rows: Numbers) -> Bools:
         """Whether each of these sets is kept, and decoded wrongly."""
-        detections = kernels.effects(sets, rows, self.columns, self.offsets[0])
-        flips = kernels.effects(sets, rows, self._flips, self.offsets[1])
-        return self._judge(detections, flips)[1]
+        return self._judge(*self.shots(sets, rows))[1]
 
     def find_lethal(self) -> None:
         """Mark the faults that fail alone. The ladder leaves them out, since it could miss a rare one."""
@@ -104,6 +107,13 @@ class Space:
             found += int(self.fails(sets, rows).sum())
         return found
 
+    def speed(self, power: float) -> float:
+        """The standard deviation of a set's weight."""
+        priors = self.priors(power)
+        # Failing sets still differ in weight where random ones are all empty: allow half a likely fault.
+        floor = (self.weights[~self.lethal].min() / 2) ** 2 + 1e-9
+        return float(np.sqrt(np.sum(self.weights**2 * priors * (1 - priors)) + floor))
+
     def ladder(self, start: float, steps: int) -> tuple[Floats, float]:
         """Powers from `start` to 1 that are evenly spaced in standard deviations of the log likelihood,
         and the whole length in that unit.
@@ -112,8 +122,6 @@ class Space:
             return np.ones(steps + 1), 0.0
         powers = np.geomspace(start or LEAST_POWER, 1, _GRID)
         powers[0] = start
-        # Failing sets still differ in weight where random ones are all empty: allow half a likely fault.
-        floor = (self.weights[~self.lethal].min() / 2) ** 2 + 1e-9
-        speeds = np.sqrt([np.sum(self.weights**2 * p * (1 - p)) + floor for p in map(self.priors, powers)])
+        speeds = np.array([self.speed(power) for power in powers])
         ends = np.concatenate([[0], np.cumsum((speeds[1:] + speeds[:-1]) / 2 * np.diff(powers))])
         return np.interp(np.linspace(0, ends[-1], steps + 1), ends, powers), float(ends[-1])

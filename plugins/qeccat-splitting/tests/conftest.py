@@ -24,11 +24,17 @@ class Table(qc.CompiledDecoder):
         self.places = 1 << np.arange(faults.num_detectors)
         self.table = np.zeros((1 << faults.num_detectors, faults.num_observables), np.uint8)
         order = np.argsort(chances, kind="stable")
+        self.likeliest = np.zeros(1 << faults.num_detectors, int)
+        self.likeliest[detections[order] @ self.places] = order
         self.table[detections[order] @ self.places] = flips[order]
         self.exact = chances[(self.decode(detections) != flips).any(axis=1)].sum()
 
     def decode_batch(self, detections):
         return self.table[detections @ self.places]
+
+    def correct_batch(self, detections):
+        numbers = self.likeliest[detections @ self.places]
+        return (numbers[:, None] >> np.arange(self.faults.num_faults)[::-1] & 1).astype(np.uint8)
 
 
 @attrs.frozen

@@ -22,6 +22,11 @@ class BPOSD(OSDSettings):
 
     serves_unnamed: ClassVar[bool] = True
 
+    @property
+    def revision(self) -> int:
+        """Keeps the counts of earlier presets apart. Settings without one answer as they always did."""
+        return 0 if self.preset is None else 1
+
     def compile(self, faults: qc.FaultModel) -> qc.CompiledDecoder:  # type: ignore[override]
         """The decoder for `faults`."""
         if faults.heralds is not None:

@@ -15,6 +15,8 @@ from qeccat_core.jit import kernel
 from qeccat_osd.pool import Faults, Pool, flip
 from qeccat_osd.state import UNIT, signed, unsigned
 
+_MOST_SPLITS = 32  # of one fault
+
 
 class Effects(NamedTuple):
     """Finds a fault by its effect."""
@@ -23,6 +25,7 @@ class Effects(NamedTuple):
     hints: Bits  # by a key's highest bits: whether any fault has them
     slots: Indices  # a hash table of the faults, with -1 in its gaps
     checks: Sparse  # the faults of each detector
+    splits: Sparse  # by fault: the pairs of faults that have its effect, one after another
 
 
 @kernel
@@ -33,7 +36,7 @@ def _place(key: np.uint64, size: int) -> int:
 @kernel
 def fill(effects: Effects) -> None:
     """Enter every fault into blank tables."""
-    keys, hints, slots, _ = effects
+    keys, hints, slots, _, _ = effects
     for fault in range(len(keys)):
         hints[_place(keys[fault], len(hints))] = 1
         slot = _place(keys[fault], len(slots))
@@ -51,25 +54,29 @@ def _find(keys: Words, slots: Indices, key: np.uint64) -> int:
 
 
 @kernel
-def odds_of_pairs(effects: Effects, columns: Sparse, odds: Floats) -> Floats:
-    """For each fault, the summed odds of the pairs of faults that have its effect."""
-    keys, hints, slots, (starts, members) = effects
-    totals = np.zeros(len(keys))
+def find_splits(effects: Effects, columns: Sparse, odds: Floats) -> tuple[Sparse, Floats]:
+    """For each fault, the first few pairs of faults that have its effect, and the summed odds of them all."""
+    keys, hints, slots, (starts, members), _ = effects
+    totals, ends, size = np.zeros(len(keys)), np.zeros(len(keys) + 1, np.uint32), 0
+    halves = np.empty(2 * _MOST_SPLITS * len(keys), np.uint32)
     for fault in range(len(keys)):
         if columns.starts[fault] < columns.starts[fault + 1]:
             check = columns.indices[columns.starts[fault]]  # exactly one of such a pair flips it
             for entry in range(starts[check], starts[check + 1]):
                 key = keys[fault] ^ keys[members[entry]]
-                if hints[_place(key, len(hints))]:
-                    other = _find(keys, slots, key)
-                    totals[fault] += odds[members[entry]] * odds[other] if other >= 0 else 0.0
-    return totals
+                other = _find(keys, slots, key) if hints[_place(key, len(hints))] else -1
+                if other >= 0:
+                    totals[fault] += odds[members[entry]] * odds[other]
+                    if size - ends[fault] < 2 * _MOST_SPLITS:
+                        halves[size], halves[size + 1], size = members[entry], other, size + 2
+        ends[fault + 1] = size
+    return Sparse(ends, halves[:size].copy()), totals
 
 
 @kernel
 def has_pair(effects: Effects, faults: Unsigned) -> bool:
     """Whether two of `faults` together have the effect of one fault."""
-    keys, hints, slots, _ = effects
+    keys, hints, slots, _, _ = effects
     for index, fault in enumerate(faults):
         for other in faults[:index]:
             key = keys[fault] ^ keys[other]
@@ -91,17 +98,17 @@ def _odd_check(columns: Sparse, a: int, b: int) -> int:
 
 
 @kernel
-def polish(model: Faults, effects: Effects, pool: Pool, slot: int) -> float:
+def polish(model: Faults, effects: Effects, pool: Pool, slot: int) -> tuple[Unsigned, Floats]:
     """Replace pairs of a solution by lighter pairs or single faults, while there are any.
 
-    Returns the log of the factor by which the replacements that are left raise the odds of its class.
+    Returns the pairs of it that other pairs can still replace, and for each the summed odds of those.
     """
     columns, weights, near = model.columns, model.weights, pool.met
-    (column_starts, detectors), (keys, hints, slots, (starts, members)) = columns, effects
+    (column_starts, detectors), (keys, hints, slots, (starts, members), _) = columns, effects
     while True:
         solution = pool.faults[slot, : pool.sizes[slot]]
         size = len(solution)
-        pairs, odds, sums = np.empty((8 * size, 2), np.int64), np.empty(8 * size), np.zeros(size)
+        pairs, odds = np.empty((8 * size, 2), np.uint32), np.empty(8 * size)
         flipped, spent = np.empty(2 * size, np.uint32), np.zeros(size, np.uint8)
         count = changed = 0
         for i, a in enumerate(solution):
@@ -133,15 +140,9 @@ def polish(model: Faults, effects: Effects, pool: Pool, slot: int) -> float:
                     flipped[changed + 3], spent[i], spent[j] = second, 1, 1
                     changed += 3 + (second >= 0)
                 elif total and count < len(odds):
-                    pairs[count, 0], pairs[count, 1], odds[count] = i, j, total
-                    sums[i], sums[j], count = sums[i] + total, sums[j] + total, count + 1
+                    pairs[count, 0], pairs[count, 1], odds[count] = a, b, total
+                    count += 1
         near[:] = -1
         if not changed:
-            break
+            return pairs[:count], odds[:count]
         flip(model, pool, slot, flipped[:changed], slot)
-
-    gain = 0.0
-    for index in range(count):  # exact for a lone pair, and for pairs that all exclude each other
-        rivals = sums[pairs[index, 0]] + sums[pairs[index, 1]] - odds[index]
-        gain += odds[index] * math.log1p(rivals) / rivals
-    return gain

@@ -46,7 +46,6 @@ class _Groups(NamedTuple):
     roots: Numbers  # a place in `faults` that stands for the group
     changes: Numbers  # at a root: the second's weight in that group, less the first's
     classes: Words  # at a root
-    own: int  # so many, at the front, are in the first solution
 
 
 def new_pool(num_detectors: int, num_faults: int) -> Pool:
@@ -105,9 +104,8 @@ def differences(model: Faults, pool: Pool, first: int, second: int) -> _Groups:
     for part in both:
         for fault in part:
             marks[fault] ^= 1
-    count = own = 0
+    count = 0
     for side in range(2):
-        own = count
         for fault in both[side]:
             if marks[fault]:
                 faults[count], parents[count], marks[fault] = fault, count, 0
@@ -124,13 +122,13 @@ def differences(model: Faults, pool: Pool, first: int, second: int) -> _Groups:
         parents[node] = root(parents, node)
         for entry in range(starts[faults[node]], starts[faults[node] + 1]):
             met[detectors[entry]] = -1
-    return _Groups(faults[:count], parents, changes, classes, own)
+    return _Groups(faults[:count], parents, changes, classes)
 
 
 @kernel
 def _exchange(model: Faults, pool: Pool, first: int, second: int) -> None:
     """Give both solutions the lighter side of every group that keeps the class; in a tie, the first's."""
-    faults, roots, changes, classes, _ = differences(model, pool, first, second)
+    faults, roots, changes, classes = differences(model, pool, first, second)
     taken = np.empty(len(faults), np.uint32)
     for slot in (first, second):
         count = 0
@@ -176,7 +174,7 @@ def admit(model: Faults, pool: Pool) -> None:
     pool.admitted[0] += 1
     if best >= 0 and pool.classes[best] != pool.classes[new]:
         _exchange(model, pool, best, new)
-        faults, roots, _, _, _ = differences(model, pool, best, new)
+        faults, roots, _, _ = differences(model, pool, best, new)
         group = np.empty(len(faults), np.uint32)
         for leader in range(len(faults)):
             count = 0

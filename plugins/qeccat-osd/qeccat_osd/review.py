@@ -6,19 +6,20 @@ import numpy as np
 
 from qeccat_core.arrays import Bits, Floats, Unsigned
 from qeccat_core.jit import inline, kernel
-from qeccat_osd.moves import polish
 from qeccat_osd.pool import CLASSES, NEW, Pool, admit, flip, lightest
 from qeccat_osd.rivals import rival_cycles
 from qeccat_osd.runs import Style, chosen_by, posteriors_of, run_variants
 from qeccat_osd.shorts import LANES
 from qeccat_osd.solve import DESCENT, solve_shot
 from qeccat_osd.state import UNIT, Search, signed
-from qeccat_osd.sums import gain_from_past
+from qeccat_osd.sums import class_gain
 from qeccat_osd.tables import Room, Tables
 
 _NEAR = int(8 / UNIT)  # a class this close to the best may yet overtake it
 _FAR = int(20 / UNIT)  # and the odds of one this far off matter to nobody
+_TIGHT = int(5 / UNIT)  # walks seldom move the odds by more
 _ANY = 1 << 60
+_EASY_VOTES = 8  # enough, where runs converge by themselves
 
 
 class Effort(NamedTuple):
@@ -29,6 +30,7 @@ class Effort(NamedTuple):
     runs: int  # at most
     votes: int  # stop at this many runs for the best class; beside a near one, at twice this lead
     weigh: bool  # look for the next class too, and leave the answer as it is
+    walk: bool  # in a close call, list the light solutions of each class by walks too
 
 
 @kernel
@@ -75,7 +77,7 @@ def _consult(tables: Tables, effort: Effort, syndrome: Bits, lane: int, listed: 
 @inline
 def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, room: Room) -> None:
     """Fill the pool, with the class of `given` in slot 0."""
-    pool, lanes, votes = room.pool, np.arange(LANES), 0
+    pool, lanes, votes, enough = room.pool, np.arange(LANES), 0, effort.votes
     pool.sizes[:CLASSES], pool.admitted[0] = -1, 0
     flip(tables.faults, pool, signed(-1), given, signed(NEW))
     admit(tables.faults, pool)
@@ -89,6 +91,8 @@ def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, roo
             for at in range(1, LANES):  # those nearest to convergence first
                 while at and room.decisions.violations[lanes[at]] < room.decisions.violations[lanes[at - 1]]:
                     lanes[at], lanes[at - 1], at = lanes[at - 1], lanes[at], at - 1
+            if not group and not effort.weigh and room.decisions.violations[lanes[0]] == 0:
+                enough = min(enough, _EASY_VOTES)
         leader = pool.classes[best]
         label = _consult(tables, effort, syndrome, lanes[run % LANES], listed, room)
         best = lightest(pool)
@@ -101,7 +105,7 @@ def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, roo
             votes = max(votes - 1, 0)
         # Where most runs converge, a class that none of them finds is no danger.
         is_clear = lead > _FAR and votes > run > 0 and room.decisions.violations[lanes[3 * LANES // 4]] == 0
-        if votes >= effort.votes * (1 + (lead < _NEAR)) or effort.weigh and is_clear:
+        if votes >= (2 * effort.votes if lead < _NEAR else enough) or effort.weigh and is_clear:
             break
 
 
@@ -122,12 +126,10 @@ def review(tables: Tables, effort: Effort, syndromes: Bits, answers: Bits, room:
         best = lightest(pool)
         lead, least = _lead(pool, best), pool.weights[best]
         reach = least + _NEAR + (min(lead, _FAR) if effort.weigh else 0)
+        walk = effort.walk and lead < _TIGHT
         for slot in range(CLASSES):
             close = pool.sizes[slot] >= 0 and pool.weights[slot] < reach and least + lead < reach
-            gain = 0.0
-            if close:
-                gain = polish(tables.faults, tables.effects, pool, slot)
-                gain += gain_from_past(tables.faults, tables.effects, pool, slot)
+            gain = class_gain(tables.faults, tables.effects, pool, slot, walk) if close else 0.0
             costs[slot] = pool.weights[slot] * UNIT - gain if pool.sizes[slot] >= 0 else np.inf
         best, other = 0, np.inf
         for slot in range(1, CLASSES):

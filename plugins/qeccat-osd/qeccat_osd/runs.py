@@ -180,12 +180,18 @@ def chosen_by(decisions: Decisions, listed: int, lane: int, faults: Unsigned) ->
     return signed(count)
 
 
+@inline
+def posterior(means: Table, beliefs: Table, fault: int, lane: int) -> int:
+    """The running mean of one belief, up to a factor."""
+    return ((1 << _FADING) - 1) * signed(means[fault, lane]) + beliefs[fault, lane]
+
+
 @kernel
 def posteriors_of(lanes: Lanes, lane: int, posteriors: Floats32) -> None:
-    """One lane's running mean of the beliefs, up to a factor."""
-    means, beliefs, share = lanes.means, lanes.beliefs, (1 << _FADING) - 1
+    """The `posterior` of every fault in one lane."""
+    means, beliefs = lanes.means, lanes.beliefs
     for fault in range(len(posteriors)):
-        posteriors[fault] = share * np.int32(means[fault, lane]) + beliefs[fault, lane]
+        posteriors[fault] = posterior(means, beliefs, fault, lane)
 
 
 @kernel

@@ -1,10 +1,14 @@
 """A long run in stretches of rounds, so that the cost of a round does not grow with their number.
 
-First answers come from sliding windows, each of which settles all but its last `buffer` rounds (Dennis et
-al., quant-ph/0110143). Reviews and confidence work on overlapping tiles. A tile changes only the faults that
-lie wholly inside it, so its logical classes are the whole run's. A short run is one window and one tile.
+First answers come from sliding windows, each of which settles all but its last rounds (Dennis et al.,
+quant-ph/0110143). Reviews and confidence work on overlapping tiles. A tile changes only the faults that lie
+wholly inside it, so its logical classes are the whole run's. A short run is one window and one tile.
+
+Where belief propagation settles most rounds by itself, the rest are spots. Then OSD keeps to those, windows
+overlap less, and reviews take short tiles around the peaks of doubt.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,10 +16,10 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_core.arrays import Bits, Floats, Numbers
-from qeccat_osd.engine import Engine, Recipe
+from qeccat_osd.engine import Engine, Recipe, Window, fixed_sample
 from qeccat_osd.first import Answers
-
-_WINDOW = 5  # buffers
+from qeccat_osd.peaks import centres, peaks
+from qeccat_osd.tables import Rooms
 
 
 class _Stretch(NamedTuple):
@@ -31,7 +35,8 @@ class Stretches:
 
     def __init__(self, faults: qc.FaultModel, recipe: Recipe, buffer: int | None) -> None:
         self._faults, self._recipe = faults, recipe
-        self._engines: dict[tuple[str, str, bytes], Engine] = {}  # stretches in the bulk are alike
+        self._engines: dict[tuple[object, ...], Engine] = {}  # stretches in the bulk are alike
+        self._rooms = Rooms()
         times = np.zeros(faults.num_detectors, int) if faults.times is None else faults.times
         self._round_of = np.unique(times, return_inverse=True)[1]
         self._rounds = int(self._round_of.max(initial=0)) + 1
@@ -44,32 +49,23 @@ class Stretches:
             buffer = max(12, round((2 * faults.num_detectors / self._rounds) ** 0.5))
         is_local = 2 * (self._last - self._first).max(initial=0) <= buffer
         self._buffer = buffer if buffer and is_local else self._rounds
+        self._length = -(-5 * self._buffer // 4)  # of a tile around a peak
 
     def correct(self, syndromes: Bits, numbers: Numbers) -> Bits:
         """The chosen faults. `numbers` names the shots in an error message."""
-        chosen = np.zeros((len(syndromes), self._faults.num_faults), np.uint8)
-        shots, faults, doubts, unexplained = self._first_answers(syndromes, self._windows)
-        if unexplained.any() and len(self._windows) > 1:  # a window may have left the next no way out
-            again, kept = np.flatnonzero(unexplained), unexplained[shots] == 0
-            whole = self._first_answers(syndromes[again], [self._whole])
-            shots, faults = np.r_[shots[kept], again[whole.shots]], np.r_[faults[kept], whole.faults]
-            doubts, unexplained[again] = np.r_[doubts[kept], whole.doubts], whole.unexplained
-        if unexplained.any():
-            raise no_explanation(numbers[unexplained.argmax()])
-        chosen[shots, faults] = 1
-        if not self._recipe.runs:
-            return chosen
-
-        size = len(chosen) * self._rounds
-        by_round = np.bincount(shots * self._rounds + self._first[faults], doubts, size).reshape(
-            len(chosen), -1
+        chosen, answers = (
+            np.zeros((len(syndromes), self._faults.num_faults), np.uint8),
+            self._answers(syndromes),
         )
-        for tile in self._tiles:
-            doubtful = np.flatnonzero(by_round[:, tile.start : tile.stop].sum(axis=1) > tile.engine.bar)
-            if len(doubtful):
-                block = np.ix_(doubtful, tile.faults)
-                chosen[block] = tile.engine.review(chosen[block])
-                by_round[doubtful, : tile.stop - self._buffer // 3] = 0
+        if answers.unexplained.any():
+            raise no_explanation(numbers[answers.unexplained.argmax()])
+        chosen[answers.shots, answers.faults] = 1
+        if self._recipe.runs and self._recipe.share:
+            for tile, doubtful in (self._at_peaks if self._has_spots else self._in_tiles)(answers):
+                if len(doubtful):
+                    given = np.array([chosen[shot].take(tile.faults) for shot in doubtful])
+                    shot, fault = np.nonzero(given != tile.engine.review(given))
+                    chosen[doubtful[shot], tile.faults[fault]] ^= 1
         return chosen
 
     def weigh(self, chosen: Bits) -> Floats:
@@ -78,6 +74,47 @@ class Stretches:
         if len(self._tiles) > 1 and np.isinf(odds).any():  # a logical error may span every round
             odds[np.isinf(odds)] = self._whole.engine.weigh(chosen[np.isinf(odds)])
         return odds
+
+    def _in_tiles(self, answers: Answers) -> Iterator[tuple[_Stretch, Numbers]]:
+        """Each tile, and the shots to review in it."""
+        doubts = self._doubts(answers)
+        for tile in self._tiles:
+            doubtful = np.flatnonzero(doubts[:, tile.start : tile.stop].sum(axis=1) > tile.engine.bar)
+            doubts[doubtful, : tile.stop - self._buffer // 3] = 0
+            yield tile, doubtful
+
+    def _at_peaks(self, answers: Answers) -> Iterator[tuple[_Stretch, Numbers]]:
+        heights = peaks(self._doubts(answers), self._length, self._bar)
+        return zip(self._centred, map(np.flatnonzero, heights.T), strict=True)
+
+    def _doubts(self, answers: Answers) -> Floats:
+        """By shot and round."""
+        shots, places = len(answers.unexplained), answers.shots * self._rounds + self._first[answers.faults]
+        return np.bincount(places, answers.doubts, shots * self._rounds).astype(float).reshape(shots, -1)
+
+    @cached_property
+    def _has_spots(self) -> bool:
+        start = (self._rounds - self._length) // 2
+        return self._rounds > 3 * self._buffer and self._cut(start, start + self._length).engine.has_spots
+
+    @cached_property
+    def _bar(self) -> float:
+        """The height of a peak at which the tiles add up to the recipe's share of the rounds, in a sample."""
+        if self._recipe.share == 1:
+            return 0.0
+        shots = min(2**23 // (self._faults.num_faults + 1) + 1, 2048)
+        doubts = self._doubts(self._answers(fixed_sample(self._faults, shots)))
+        heights = np.sort(peaks(doubts, self._length, 0.0), axis=None)
+        return float(heights[-1 - int(self._recipe.share * shots * self._rounds / self._length)])
+
+    def _answers(self, syndromes: Bits) -> Answers:
+        shots, faults, doubts, unexplained = self._first_answers(syndromes, self._windows)
+        if unexplained.any() and len(self._windows) > 1:  # a window may have left the next no way out
+            again, kept = np.flatnonzero(unexplained), unexplained[shots] == 0
+            whole = self._first_answers(syndromes[again], [self._whole])
+            shots, faults = np.r_[shots[kept], again[whole.shots]], np.r_[faults[kept], whole.faults]
+            doubts, unexplained[again] = np.r_[doubts[kept], whole.doubts], whole.unexplained
+        return Answers(shots, faults, doubts, unexplained)
 
     def _first_answers(self, syndromes: Bits, windows: list[_Stretch]) -> Answers:
         if len(windows) == 1:
@@ -99,34 +136,61 @@ class Stretches:
 
     @cached_property
     def _whole(self) -> _Stretch:
-        return self._cut(0, self._rounds, closed=True)
+        return self._cut(0, self._rounds)
 
     @cached_property
     def _windows(self) -> list[_Stretch]:
-        spans = self._spans(_WINDOW * self._buffer, self._buffer)
-        return [self._cut(start, stop, closed=False) for start, stop in spans]
+        buffer = self._buffer
+        length, overlap = (3 * buffer, -(-buffer // 2)) if self._has_spots else (5 * buffer, buffer)
+        *early, last = self._spans(length, overlap)
+        windows = [self._cut(start, stop, settled=stop - overlap) for start, stop in early]
+        return [*windows, self._cut(*last, settled=self._rounds)]
 
     @cached_property
     def _tiles(self) -> list[_Stretch]:
-        spans = self._spans(2 * self._buffer, -(-2 * self._buffer // 3))
-        return [self._cut(start, stop, closed=True) for start, stop in spans]
+        return [self._cut(*span) for span in self._spans(2 * self._buffer, -(-2 * self._buffer // 3))]
+
+    @cached_property
+    def _centred(self) -> list[_Stretch]:
+        length = self._length
+        starts = np.clip(np.array(centres(self._rounds, length)) - length // 2, 0, self._rounds - length)
+        return [self._cut(start, start + length) for start in starts.tolist()]
 
     def _spans(self, length: int, overlap: int) -> list[tuple[int, int]]:
         """Stretches that cover the run; the last takes up to a buffer more, rather than leave a stub."""
         starts = range(0, max(self._rounds - overlap - self._buffer, 1), length - overlap)
         return [(start, start + length) for start in starts[:-1]] + [(starts[-1], self._rounds)]
 
-    def _cut(self, start: int, stop: int, *, closed: bool) -> _Stretch:
-        """The faults that start in these rounds; if `closed`, only those that end in them too."""
-        inside = (self._first >= start) & ((self._last if closed else self._first) < stop)
-        faults = np.flatnonzero(inside)
-        detectors = np.flatnonzero((self._round_of >= start) & (self._round_of < stop))
-        checks = self._faults.checks.T.take_rows(faults).T.take_rows(detectors)
+    def _cut(self, start: int, stop: int, settled: int | None = None) -> _Stretch:
+        """A window, which has `settled`, holds the faults that start in it; a tile's end in it too."""
+        faults, detectors = (
+            np.sort(order[slice(*np.searchsorted(keys, [start, stop]))]) for order, keys in self._by_round
+        )
+        if settled is None:
+            faults = faults[self._last[faults] < stop]
+        fault, detector = self._faults.checks.T.take_rows(faults).entries()
+        inside, shape = self._round_of[detector] < stop, (len(detectors), len(faults))
+        checks = qc.BinaryMatrix.from_entries(
+            np.searchsorted(detectors, detector[inside]), fault[inside], shape
+        )
         observables, priors = self._faults.observables.T.take_rows(faults).T, self._faults.priors[faults]
-        key = checks.digest(), observables.digest(), priors.tobytes()
+        window = None
+        if settled is not None and self._has_spots:
+            window = Window(self._round_of[detectors] - start, -(-self._buffer // 12), settled - start)
+        timing = (window.rounds.tobytes(), window.settled) if window else None
+        key = checks.digest(), observables.digest(), priors.tobytes(), timing
         if key not in self._engines:
-            self._engines[key] = Engine(qc.FaultModel(checks, observables, priors), self._recipe)
+            self._engines[key] = Engine(
+                qc.FaultModel(checks, observables, priors), self._recipe, self._rooms, window
+            )
         return _Stretch(start, stop, detectors, faults, self._engines[key])
+
+    @cached_property
+    def _by_round(self) -> list[tuple[Numbers, Numbers]]:
+        """For the faults, then the detectors: their order in time, and their rounds in that order."""
+        return [
+            (np.argsort(rounds, kind="stable"), np.sort(rounds)) for rounds in (self._first, self._round_of)
+        ]
 
 
 def no_explanation(shot: int) -> qc.DecodingError:

@@ -1,70 +1,86 @@
-"""What the other solutions that a review has met add to the odds of a class."""
-
-import math
+"""The odds of a logical class: those of its lightest solution, times what changes to that solution add."""
 
 import numpy as np
 
+from qeccat_core.arrays import Bits, Numbers, Unsigned
 from qeccat_core.jit import kernel
-from qeccat_osd.moves import Effects, has_pair
+from qeccat_osd.changes import NEGLIGIBLE, Changes, is_new, new_changes, note, total
+from qeccat_osd.moves import Effects, polish
 from qeccat_osd.pool import KEPT, PAST, Faults, Pool, differences
 from qeccat_osd.state import UNIT
 
-_SMALL = 4  # faults; `polish` has counted changes up to this size
-_NEGLIGIBLE = int(7 / UNIT)
-_MOST_CHANGES, _MOST_FAULTS = 256, 8192
+_RIDGE = int(12 / UNIT)  # a walk passes through nothing heavier
+_STEPS, _WIDEST = 1024, 20  # the changes that a walk from one fault may visit, and their faults
 
 
 @kernel
-def gain_from_past(model: Faults, effects: Effects, pool: Pool, slot: int) -> float:
-    """The log of the factor by which they raise the odds of the solution in `slot`.
-
-    Each differs from it by some changes that keep the class. Changes exclude each other where they share a
-    fault, and are independent otherwise.
-    """
-    seen, odds = np.empty(_MOST_CHANGES, np.uint64), np.empty(_MOST_CHANGES)
-    members, ends = np.empty(_MOST_FAULTS, np.uint32), np.zeros(_MOST_CHANGES + 1, np.int64)
-    count = 0
+def _from_past(
+    model: Faults, effects: Effects, pool: Pool, slot: int, chosen: Bits, changes: Changes
+) -> None:
+    """Note how the other solutions that the review has met differ from that in `slot`."""
     for past in range(PAST, PAST + min(pool.admitted[0], KEPT)):
-        faults, roots, changes, classes, own = differences(model, pool, slot, past)
-        joint = -1  # groups that change the class one by one, and together keep it
-        for node in range(len(faults) if pool.classes[past] == pool.classes[slot] else 0):
-            if roots[node] == node and classes[node]:
-                if joint >= 0:
-                    changes[joint] += changes[node]
-                else:
-                    joint = node
-        for leader in range(len(faults)):
-            if (
-                roots[leader] != leader
-                or changes[leader] > _NEGLIGIBLE
-                or classes[leader]
-                and leader != joint
-            ):
-                continue
-            if count == _MOST_CHANGES or ends[count] + len(faults) > _MOST_FAULTS:
-                break
-            end, added, name = ends[count], ends[count], np.uint64(0)
-            for node, fault in enumerate(faults):
-                if roots[node] == leader or leader == joint and classes[roots[node]]:
-                    members[end], end, added = fault, end + 1, added + (node < own)
-                    name += effects.keys[fault]
-            is_new = end - ends[count] > _SMALL or leader == joint
-            for earlier in range(count):
-                is_new &= seen[earlier] != name
-            if is_new and not has_pair(effects, members[added:end]):  # the weights count such a pair
-                odds[count] = math.exp(-max(changes[leader], -_NEGLIGIBLE) * UNIT)
-                seen[count], ends[count + 1] = name, end
-                count += 1
+        faults, roots, _, classes = differences(model, pool, slot, past)
+        group = np.empty(len(faults), np.uint32)
+        for leader in range(-1, len(faults)):  # at -1, the groups that keep the class only together
+            size = 0
+            if leader < 0 or roots[leader] == leader and not classes[leader]:
+                for node, fault in enumerate(faults):
+                    group[size] = fault
+                    size += classes[roots[node]] != 0 if leader < 0 else roots[node] == leader
+                note(model.weights, effects, chosen, group[:size], changes)
 
-    gain, shares = 0.0, pool.shares
-    for change in range(count):
-        for fault in members[ends[change] : ends[change + 1]]:
-            shares[fault] += odds[change]
-    for change in range(count):
-        rivals = 0.0
-        for fault in members[ends[change] : ends[change + 1]]:
-            rivals = max(rivals, shares[fault])
-        gain += odds[change] * math.log1p(rivals) / rivals
-    for fault in members[: ends[count]]:
-        shares[fault] = 0
-    return gain
+
+@kernel
+def _from_walks(
+    weights: Numbers, effects: Effects, solution: Unsigned, chosen: Bits, changes: Changes
+) -> None:
+    """Note what comes of splitting a fault of the solution in two, then splitting or joining the parts.
+
+    In a circuit such steps lead to every solution of the class. Runs meet only a few of the light ones.
+    """
+    keys, (starts, halves) = effects.keys, effects.splits
+    visits, sizes = np.empty((_STEPS, _WIDEST), np.uint32), np.zeros(_STEPS, np.int64)
+    rises, names = np.zeros(_STEPS, np.int64), np.zeros(_STEPS, np.uint64)
+    seen = np.empty(2 * _STEPS, np.uint64)
+    for origin in range(len(solution)):
+        seen[:], at, count = 0, 0, 1
+        while at < count < _STEPS:
+            for fault in visits[at, : sizes[at]] if at else solution[origin : origin + 1]:
+                if at and chosen[fault] or sizes[at] + 3 > _WIDEST:
+                    continue
+                for split in range(starts[fault], starts[fault + 1], 2):
+                    if count == _STEPS:
+                        break
+                    size, rise, name = sizes[at], rises[at], names[at]
+                    for index in range(size):
+                        visits[count, index] = visits[at, index]
+                    for flipped in (fault, halves[split], halves[split + 1]):
+                        place, cost = 0, -weights[flipped] if chosen[flipped] else weights[flipped]
+                        while place < size and visits[count, place] != flipped:
+                            place += 1
+                        if place < size:
+                            size, rise, name = size - 1, rise - cost, name - keys[flipped]
+                            visits[count, place] = visits[count, size]
+                        else:
+                            visits[count, size] = flipped
+                            size, rise, name = size + 1, rise + cost, name + keys[flipped]
+                    if size and rise < _RIDGE and is_new(seen, name):
+                        sizes[count], rises[count], names[count] = size, rise, name
+                        if rise < NEGLIGIBLE:
+                            note(weights, effects, chosen, visits[count, :size], changes)
+                        count += 1
+            at += 1
+
+
+@kernel
+def class_gain(model: Faults, effects: Effects, pool: Pool, slot: int, walk: bool) -> float:
+    """Polish the solution in `slot`, and return the log of the odds of its class over its own."""
+    pairs, odds = polish(model, effects, pool, slot)
+    changes, solution = new_changes(pairs, odds), pool.faults[slot, : pool.sizes[slot]]
+    chosen = np.zeros(len(model.weights), np.uint8)
+    for fault in solution:
+        chosen[fault] = 1
+    _from_past(model, effects, pool, slot, chosen, changes)
+    if walk:
+        _from_walks(model.weights, effects, solution, chosen, changes)
+    return total(changes, pool.shares)

@@ -1,5 +1,7 @@
 """A fault model made ready for the presets and for confidence."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +10,7 @@ import qeccat_core as qc
 from qeccat_bp import fingerprints, sparse
 from qeccat_core.arrays import Floats, Floats32, Numbers
 from qeccat_osd.elimination import new_model
-from qeccat_osd.moves import Effects, fill, odds_of_pairs
+from qeccat_osd.moves import Effects, fill, find_splits
 from qeccat_osd.pool import Faults, Pool, new_pool
 from qeccat_osd.runs import Decisions, Lanes, Network, new_decisions, new_lanes, new_network
 from qeccat_osd.solve import new_work
@@ -64,12 +66,13 @@ def new_tables(faults: qc.FaultModel) -> Tables:
     count, columns = faults.num_faults, sparse(faults.checks.T)
     keys = fingerprints(qc.BinaryMatrix.vstack([faults.checks, faults.observables]))
     hints, slots = np.zeros(16 * count + 1, np.uint8), np.full(3 * count + 1, -1, np.int32)
-    effects = Effects(keys, hints, slots, sparse(faults.checks))
+    effects = Effects(keys, hints, slots, sparse(faults.checks), sparse(qc.BinaryMatrix.identity(0)))
     fill(effects)
     odds: Floats = faults.priors / (1 - faults.priors)
-    model = new_model(faults.checks, -np.log(np.minimum(odds + odds_of_pairs(effects, columns, odds), 1)))
+    splits, of_pairs = find_splits(effects, columns, odds)
+    model = new_model(faults.checks, -np.log(np.minimum(odds + of_pairs, 1)))
     compared = Faults(columns, model.weights, fingerprints(faults.observables))
-    return Tables(new_network(faults), model, compared, effects)
+    return Tables(new_network(faults), model, compared, effects._replace(splits=splits))
 
 
 def new_room(tables: Tables) -> Room:
@@ -82,3 +85,27 @@ def new_room(tables: Tables) -> Room:
         pool=new_pool(detectors, faults),
         posteriors=np.empty(faults, np.float32),
     )
+
+
+class Rooms:
+    """Rooms between uses. Models of one shape share them, as the stretches of a long run do."""
+
+    def __init__(self) -> None:
+        self._spares: dict[tuple[int, ...], list[Room]] = {}
+
+    @contextlib.contextmanager
+    def lend(self, tables: Tables) -> Iterator[Room]:
+        """A room that no other thread has."""
+        starts, shape = tables.network.checks.starts, (len(tables.model.labels), len(tables.model.weights))
+        spares = self._spares.setdefault(
+            (*shape, len(starts), starts[-1], np.diff(starts).max(initial=0)), []
+        )
+        try:
+            room = spares.pop()
+        except IndexError:
+            room = new_room(tables)
+        yield room
+        spares.append(room)
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"_spares": {}}

@@ -16,7 +16,7 @@ import qeccat_stim
 
 PRESETS = "fast", "accurate", "best"
 YARDSTICK = "ldpc, order 0"
-BLOCK = 1000
+BLOCK, TURNS = 1000, 10
 
 
 def colour(distance=7, p=0.003):
@@ -157,20 +157,37 @@ def confidence(options, name):
 
 
 def growth(options, name):
+    """Time against rounds. The lengths take turns on equal numbers of rounds, and so share the noise."""
     build, rounds = {
         "gross": (lambda rounds: cases.bb_circuit(0.004, rounds).faults, 12),
         "cat": (lambda rounds: cases.cat_circuit(rounds=rounds).faults, 22),
     }[name]
-    models = [build(rounds * 10**power) for power in range(3)]
-    shots = [faults.sample(max(options.shots // 10**power, 32), 9000) for power, faults in enumerate(models)]
-    for preset in PRESETS[:2]:
-        for faults, (detections, flips) in zip(models, shots, strict=True):
-            for buffer in (None, 0) if faults is models[1] else (None,):
-                windows = {} if buffer is None else {"buffer": buffer}
-                seconds, predicted = cases.timed(cases.ours(faults, preset=preset, **windows), detections)
-                title = f"{name}, {preset}, {faults.times.max()} rounds{', whole' * bool(windows)}"
-                count = cases.failures(predicted, flips)
-                print(f"{title}: {seconds * 1e3:.3g} ms, {count} of {len(flips)} fail", flush=True)
+    models = {times: build(rounds * times) for times in options.times}
+    for preset in options.presets:
+        runs = {(times, ""): cases.ours(faults, preset=preset) for times, faults in models.items()}
+        if options.whole:
+            runs[options.times[-1], ", whole"] = cases.ours(
+                models[options.times[-1]], preset=preset, buffer=0
+            )
+        seconds, failed = {run: [] for run in runs}, {run: [] for run in runs}
+        for turn in range(TURNS):
+            for run, decode in runs.items():
+                detections, flips = models[run[0]].sample(
+                    max(options.shots // TURNS // run[0], 1), 9000 + turn
+                )
+                each, predicted = cases.timed(decode, detections)
+                seconds[run].append(each)
+                failed[run] += (predicted != flips).any(axis=1).tolist()
+        first = np.array(seconds[options.times[0], ""])
+        for run, spent in seconds.items():
+            ratio = np.mean(spent) / first.mean()
+            error = np.std(spent - ratio * first, ddof=1) / TURNS**0.5 / first.mean()
+            count = f"{sum(failed[run])} of {len(failed[run])}"
+            print(
+                f"{name}, {preset}, {rounds * run[0]} rounds{run[1]}: {np.mean(spent) * 1e3:.3g} ms, "
+                f"{ratio:.3g} +- {2 * error:.2g} times as long; {count} fail",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
@@ -181,6 +198,9 @@ if __name__ == "__main__":
     parser.add_argument("--shots", type=int, default=10_000)
     parser.add_argument("--seconds", type=float, default=600, help="for each of our decoders")
     parser.add_argument("--peer-seconds", type=float, default=60, help="for each peer; 0 leaves them out")
+    parser.add_argument("--presets", nargs="+", choices=PRESETS, default=PRESETS, help="for growth")
+    parser.add_argument("--times", type=int, nargs="+", default=[1, 10], help="multiples of the usual rounds")
+    parser.add_argument("--whole", action="store_true", help="decode the longest run without windows too")
     parser.add_argument("--figure", help="where to save the curve")
     parser.add_argument("--no-avx512", action="store_true")
     given = parser.parse_args()

@@ -110,7 +110,7 @@ class Engine:
             return first_answers(self._tables, self._timeline, style, search, syndromes, room)
 
     def _look(self, answers: Bits, effort: Effort) -> tuple[Bits, Floats]:
-        shot, fault = np.nonzero(answers.view(bool))
+        shot, fault = np.divmod(np.flatnonzero(answers.view(bool)), max(answers.shape[1], 1))
         place, own = self._places[fault], np.zeros((len(answers), self._faults.num_faults), np.uint8)
         np.bitwise_xor.at(own, (shot[place >= 0], place[place >= 0]), 1)
         syndromes = np.ascontiguousarray(self._faults.checks.apply(own))

@@ -1,14 +1,14 @@
 """A long run in stretches of rounds, so that the cost of a round does not grow with their number.
 
 First answers come from sliding windows, each of which settles all but its last rounds (Dennis et al.,
-quant-ph/0110143). Reviews and confidence work on overlapping tiles. A tile changes only the faults that lie
-wholly inside it, so its logical classes are the whole run's. A short run is one window and one tile.
+quant-ph/0110143). Reviews work on tiles around the peaks of doubt, and confidence on tiles that cover the
+run. A tile changes only the faults that lie wholly inside it, so its logical classes are the whole run's. A
+short run is one window and one tile.
 
-Where belief propagation settles most rounds by itself, the rest are spots. Then OSD keeps to those, windows
-overlap less, and reviews take short tiles around the peaks of doubt.
+Where belief propagation settles most rounds by itself, the rest are spots. Then OSD keeps to those, and
+windows and tiles are shorter.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ class Stretches:
             buffer = max(12, round((2 * faults.num_detectors / self._rounds) ** 0.5))
         is_local = 2 * (self._last - self._first).max(initial=0) <= buffer
         self._buffer = buffer if buffer and is_local else self._rounds
-        self._length = -(-5 * self._buffer // 4)  # of a tile around a peak
+        self._is_short = self._rounds <= 3 * self._buffer
 
     def correct(self, syndromes: Bits, numbers: Numbers) -> Bits:
         """The chosen faults. `numbers` names the shots in an error message."""
@@ -60,12 +60,19 @@ class Stretches:
         if answers.unexplained.any():
             raise no_explanation(numbers[answers.unexplained.argmax()])
         chosen[answers.shots, answers.faults] = 1
-        if self._recipe.runs and self._recipe.share:
-            for tile, doubtful in (self._at_peaks if self._has_spots else self._in_tiles)(answers):
-                if len(doubtful):
-                    given = np.array([chosen[shot].take(tile.faults) for shot in doubtful])
-                    shot, fault = np.nonzero(given != tile.engine.review(given))
-                    chosen[doubtful[shot], tile.faults[fault]] ^= 1
+        if not self._recipe.runs or not self._recipe.share:
+            return chosen
+        if self._is_short:
+            engine = self._whole.engine
+            if len(doubtful := np.flatnonzero(self._doubts(answers).sum(axis=1) > engine.bar)):
+                chosen[doubtful] = engine.review(chosen[doubtful])
+            return chosen
+        heights = peaks(self._doubts(answers), self._length, self._bar)
+        for tile, doubtful in zip(self._centred, map(np.flatnonzero, heights.T), strict=True):
+            if len(doubtful):
+                given = np.array([chosen[shot].take(tile.faults) for shot in doubtful])
+                shot, fault = np.divmod(np.flatnonzero(given != tile.engine.review(given)), len(tile.faults))
+                chosen[doubtful[shot], tile.faults[fault]] ^= 1
         return chosen
 
     def weigh(self, chosen: Bits) -> Floats:
@@ -75,18 +82,6 @@ class Stretches:
             odds[np.isinf(odds)] = self._whole.engine.weigh(chosen[np.isinf(odds)])
         return odds
 
-    def _in_tiles(self, answers: Answers) -> Iterator[tuple[_Stretch, Numbers]]:
-        """Each tile, and the shots to review in it."""
-        doubts = self._doubts(answers)
-        for tile in self._tiles:
-            doubtful = np.flatnonzero(doubts[:, tile.start : tile.stop].sum(axis=1) > tile.engine.bar)
-            doubts[doubtful, : tile.stop - self._buffer // 3] = 0
-            yield tile, doubtful
-
-    def _at_peaks(self, answers: Answers) -> Iterator[tuple[_Stretch, Numbers]]:
-        heights = peaks(self._doubts(answers), self._length, self._bar)
-        return zip(self._centred, map(np.flatnonzero, heights.T), strict=True)
-
     def _doubts(self, answers: Answers) -> Floats:
         """By shot and round."""
         shots, places = len(answers.unexplained), answers.shots * self._rounds + self._first[answers.faults]
@@ -94,8 +89,13 @@ class Stretches:
 
     @cached_property
     def _has_spots(self) -> bool:
-        start = (self._rounds - self._length) // 2
-        return self._rounds > 3 * self._buffer and self._cut(start, start + self._length).engine.has_spots
+        start = (self._rounds - self._buffer) // 2
+        return not self._is_short and self._cut(start, start + self._buffer + 1).engine.has_spots
+
+    @property
+    def _length(self) -> int:
+        """Of a tile around a peak. Where doubt is everywhere, a wrong answer stays wrong for longer."""
+        return self._buffer + 1 if self._has_spots else 2 * self._buffer
 
     @cached_property
     def _bar(self) -> float:

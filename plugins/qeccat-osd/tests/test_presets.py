@@ -7,6 +7,7 @@ import pytest
 
 import qeccat_core as qc
 from qeccat_osd import BPOSD
+from qeccat_osd.peaks import centres, peaks
 
 PRESETS = "fast", "accurate", "best"
 
@@ -79,7 +80,7 @@ def test_a_class_of_several_solutions_beats_a_lighter_one_alone():
     "changes", [{}, {"method": "product-sum", "ensemble": 2}, {"osd_method": "exhaustive"}]
 )
 def test_an_answer_depends_on_its_shot_alone(changes):
-    for faults in (random_code(1), chain(70)):
+    for faults in (random_code(1), chain(70), chain(80, p=0.02)):
         detections, _ = faults.sample(60, 2)
         decoder = BPOSD(preset="accurate", **changes).compile(faults)
         together = decoder.correct(detections)
@@ -88,12 +89,52 @@ def test_an_answer_depends_on_its_shot_alone(changes):
         assert (np.array([fresh.correct(shot) for shot in detections[::-1]])[::-1] == together).all()
 
 
-def test_windows_lose_no_accuracy():
-    faults = chain(150, p=0.03)
-    shots = faults.sample(1000, 3)
-    windows, whole = (wrong(BPOSD(preset="accurate", buffer=each), faults, *shots) for each in (None, 0))
+@pytest.mark.parametrize(("size", "p", "has_spots"), [(5, 0.03, True), (13, 0.08, False)])
+def test_windows_lose_no_accuracy(size, p, has_spots):
+    """Against matching on the whole run, which finds the lightest answer."""
+    faults = chain(150, size, p)
+    detections, flips = faults.sample(1000 if has_spots else 400, 3)
+    decoder = BPOSD(preset="accurate").compile(faults)
+    chosen = decoder.correct(detections)
+    assert decoder._stretches._has_spots == has_spots and (faults.checks.apply(chosen) == detections).all()
+    windows = (faults.observables.apply(chosen) != flips).any(axis=1)
+    whole = wrong(qc.create("decoder", "mwpm"), faults, detections, flips)
     spoiled, mended = (windows & ~whole).sum(), (whole & ~windows).sum()
     assert whole.sum() > 50 and spoiled - mended <= 3 * (spoiled + mended) ** 0.5
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_long_runs_in_any_order_are_explained_shot_by_shot(seed):
+    rng = np.random.default_rng(seed)
+    model = chain(int(rng.integers(20, 50)), int(rng.integers(3, 8)))
+    rows, columns = rng.permutation(model.num_detectors), rng.permutation(model.num_faults)
+    checks, observables = (
+        model.checks.take_rows(rows).take_columns(columns),
+        model.observables.take_columns(columns),
+    )
+    priors = rng.uniform(0, rng.choice([0.05, 0.3]), len(columns)) * (rng.random(len(columns)) > 0.1)
+    faults = qc.FaultModel(checks, observables, priors, times=model.times[rows])
+    settings = BPOSD(preset=PRESETS[seed % 3], buffer=int(rng.integers(2, 6)), max_iterations=1 + seed)
+    detections, decoder = faults.sample(40, seed)[0], settings.compile(faults)
+    chosen = decoder.correct(detections)
+    assert (checks.apply(chosen) == detections).all() and not chosen[:, priors == 0].any()
+    assert (np.array([decoder.correct(shot) for shot in detections[:8]]) == chosen[:8]).all()
+
+
+def test_a_lower_bar_only_adds_peaks_and_none_leaves_doubt_unseen():
+    rng = np.random.default_rng(0)
+    for length in (2, 3, 13, 28):
+        doubts = rng.exponential(1, (30, 90)) * (rng.random((30, 90)) < 0.2)
+        every, places = peaks(doubts, length, 0.0), np.array(centres(90, length))
+        bar = np.median(every[every > 0])
+        assert (peaks(doubts, length, bar) == np.where(every > bar, every, 0)).all()
+        for shot, doubted in zip(*np.nonzero(doubts), strict=True):
+            assert np.abs(places[every[shot] > 0] - doubted).min() <= length // 2
+
+
+def test_only_presets_have_left_their_old_counts_behind():
+    assert qc.configure("decoder", {"preset": "fast"}).identity["revision"] == 1
+    assert qc.configure("decoder", {"name": "bp-osd"}).identity == {"name": "bp-osd", "single_faults": True}
 
 
 def test_a_window_that_leaves_no_way_out_is_undone():

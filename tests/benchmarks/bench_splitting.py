@@ -1,13 +1,16 @@
 """Splitting against exact, published and directly sampled rates, and its speed against direct sampling.
 
-With no argument it compares with exact and published rates. Two arguments take several minutes each:
+With no argument it compares with exact and published rates. Three arguments take several minutes each:
 `direct` compares with direct sampling, and `coverage` counts the intervals that hold the exact rate.
+`families` does that where the failures fall into separate families, for plain and for focused chains.
 `rung DIR` samples one rung of a finished run's ladder directly.
 """
 
+import itertools
 import math
 import sys
 import tempfile
+from pathlib import Path
 
 import harness
 import numpy as np
@@ -120,15 +123,44 @@ def coverage():
         ("repetition cat d = 5, 3 rounds, 1e-6", summed(short)),
         ("the same at 1e-7, hurried", summed(hurried)),
     ]:
-        points = [measure(tables, seed) for seed in range(SEEDS)]
-        points = [point for point in points if point["status"] == "measured"]
-        covered = sum(point["interval"][0] <= exact <= point["interval"][1] for point in points)
-        ratios = np.array([point["failure_rate"] / exact for point in points])
-        print(
-            f"{title}: exact {exact:.4g}; {len(points)} of {SEEDS} measured, {covered} cover it; "
-            f"mean / exact {ratios.mean():.3f} +- {ratios.std() / math.sqrt(len(points)):.3f}",
-            flush=True,
-        )
+        report_coverage(title, tables, exact)
+
+
+def report_coverage(title, tables, exact):
+    points = [measure(tables, seed) for seed in range(SEEDS)]
+    points = [point for point in points if point["status"] == "measured"]
+    covered = sum(point["interval"][0] <= exact <= point["interval"][1] for point in points)
+    ratios = np.array([point["failure_rate"] / exact for point in points])
+    print(
+        f"{title}: exact {exact:.4g}; {len(points)} of {SEEDS} measured, {covered} cover it; "
+        f"mean / exact {ratios.mean():.3f} +- {ratios.std() / math.sqrt(len(points)):.3f}",
+        flush=True,
+    )
+
+
+def side_by_side(path, codes):
+    """Repetition codes, each (distance, p), as one error model; and the exact chance that any fails."""
+    lines, first = [], 0
+    for number, (distance, p) in enumerate(codes):
+        ends = [f"L{number}", *(f"D{first + check}" for check in range(distance - 1)), ""]
+        lines += [f"error({p}) {left} {right}" for left, right in itertools.pairwise(ends)]
+        first += distance - 1
+    path.write_text("\n".join(lines))
+    return -math.expm1(sum(math.log1p(-binomial(*code)[1]) for code in codes))
+
+
+def families():
+    for title, codes in [
+        ("two families, far apart", [(3, 2e-6), (25, 0.048)]),
+        ("three families", [(5, 1e-4), (9, 2.4e-3), (15, 1.4e-2)]),
+    ]:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "codes.dem")
+            exact = side_by_side(path, codes)
+            for focus in (False, True):
+                tables = {"simulator": {"name": "frame", "dem": str(path)}, "decoder": MATCHING}
+                tables["memory"] = {"method": {"name": "splitting", "focus": focus}}
+                report_coverage(f"{title}, focus = {focus}", tables, exact)
 
 
 def rung(folder, number=6, shots=200_000):
@@ -153,4 +185,5 @@ def rung(folder, number=6, shots=200_000):
 
 if __name__ == "__main__":
     print(harness.processor())
-    {"": known, "direct": counted, "coverage": coverage, "rung": rung}["".join(sys.argv[1:2])](*sys.argv[2:])
+    modes = {"": known, "direct": counted, "coverage": coverage, "families": families, "rung": rung}
+    modes["".join(sys.argv[1:2])](*sys.argv[2:])

@@ -6,6 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+# A family of failures that few chains hold makes a rare group far higher than the rest, and a run may have
+# none. The upper end allows for one more group that exceeds the mean by this many means, or deviations.
+_UNSEEN, _UNSEEN_DEVIATIONS = 1.5, 5
+
 
 class Spread(NamedTuple):
     """ln of the groups' mean, its standard error, and the variance of one group's ln rate."""
@@ -32,5 +36,7 @@ class Spread(NamedTuple):
         """The rate's 95% interval."""
         from scipy.special import stdtrit
 
-        reach = float(stdtrit(self.groups - 1, 0.975)) * max(self.error, least_error)
-        return math.exp(self.log_mean - reach), math.exp(min(self.log_mean + reach, 0.0))
+        quantile, error = float(stdtrit(self.groups - 1, 0.975)), max(self.error, least_error)
+        unseen = min(_UNSEEN, _UNSEEN_DEVIATIONS * math.sqrt(self.variance)) / self.groups
+        high = self.log_mean + quantile * math.hypot(error, unseen)
+        return math.exp(self.log_mean - quantile * error), math.exp(min(high, 0.0))

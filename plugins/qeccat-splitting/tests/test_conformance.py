@@ -78,7 +78,7 @@ def test_intervals_cover_the_truth_and_the_mean_is_unbiased(point, line):
     assert covered >= 34  # 95% coverage gives fewer 3 times in 1,000
     ratios = np.array([outcome.failure_rate / exact for outcome in outcomes])
     assert abs(ratios.mean() - 1) < 3.5 * ratios.std() / math.sqrt(runs)
-    claimed = np.mean([math.log(outcome.interval[1] / outcome.failure_rate) for outcome in outcomes]) / 2.2
+    claimed = np.mean([math.log(outcome.failure_rate / outcome.interval[0]) for outcome in outcomes]) / 2.2
     assert 0.6 < claimed / ratios.std() < 1.6
 
 
@@ -101,7 +101,7 @@ def test_max_failures_sets_the_precision(point, line):
     case = point(line([1e-3] * 7))
     rough, fine = case.measure(max_failures=50), case.measure(max_failures=2_500)
     assert rough.shots < fine.shots
-    assert 1.02 < fine.interval[1] / fine.failure_rate < 1.045  # 1.96 / sqrt(2,500), or a little less
+    assert 1.02 < fine.failure_rate / fine.interval[0] < 1.045  # 1.96 / sqrt(2,500), or a little less
 
 
 @pytest.mark.parametrize(("shots", "batches"), [(64, 0), (8_000, 1)])

@@ -65,4 +65,11 @@ def test_one_group_far_above_the_rest_is_not_averaged_away():
 def test_intervals_cover_the_mean_of_skewed_groups(groups, deviation):
     draws = np.random.default_rng(0).normal(-10 - deviation**2 / 2, deviation, (1000, groups))
     intervals = [Spread.of(logs).interval() for logs in draws]
-    assert 925 < sum(low < math.exp(-10) < high for low, high in intervals) < 985
+    assert 925 < sum(low < math.exp(-10) < high for low, high in intervals) < 990
+
+
+def test_intervals_cover_although_most_runs_lack_the_rare_high_groups():
+    rng = np.random.default_rng(0)
+    draws = rng.lognormal(-0.045, 0.3, (1000, 16)) * np.where(rng.random((1000, 16)) < 0.04, 4, 1)
+    intervals = [Spread.of(logs).interval() for logs in np.log(draws * 1e-6)]
+    assert sum(low < 1.12e-6 < high for low, high in intervals) > 925

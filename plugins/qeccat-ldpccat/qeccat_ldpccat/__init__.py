@@ -5,6 +5,7 @@ import attrs
 import qeccat_core as qc
 from qeccat_ldpccat import lattice
 from qeccat_ldpccat.automaton import Automaton
+from qeccat_ldpccat.found import LdpcCat624
 from qeccat_ldpccat.masks import parse_mask
 from qeccat_ldpccat.space.automata import Automata
 
@@ -48,7 +49,7 @@ class LdpcCat:
 
 @qc.hookimpl
 def qeccat_codes() -> dict[str, type]:
-    return {"ldpc-cat": LdpcCat, "automaton": Automaton}
+    return {"ldpc-cat": LdpcCat, "ldpc-cat-624": LdpcCat624, "automaton": Automaton}
 
 
 @qc.hookimpl(optionalhook=True)

@@ -100,8 +100,6 @@ class Stretches:
     @cached_property
     def _bar(self) -> float:
         """The height of a peak at which the tiles add up to the recipe's share of the rounds, in a sample."""
-        if self._recipe.share == 1:
-            return 0.0
         shots = min(2**23 // (self._faults.num_faults + 1) + 1, 2048)
         doubts = self._doubts(self._answers(fixed_sample(self._faults, shots)))
         heights = np.sort(peaks(doubts, self._length, 0.0), axis=None)

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 import qeccat_core as qc
+from qeccat_splitting.bent import BentSpace
 from qeccat_splitting.focused import FocusedPopulation, Locator, can_focus
 from qeccat_splitting.guarded import GuardedPopulation, GuardedSpace
 from qeccat_splitting.kernels import Sets
-from qeccat_splitting.plan import LETHAL_SHOTS, RUNGS
+from qeccat_splitting.plan import BEND_SHOTS, LETHAL_SHOTS, RUNGS
 from qeccat_splitting.population import Population
 from qeccat_splitting.probes import PROBE_FAILURES, Probes
 from qeccat_splitting.space import Space
@@ -28,7 +29,7 @@ def _space(task: qc.Task, has_lethal: bool) -> Space:
 def survey(task: qc.Task, seed: int, focus: bool = False) -> dict[str, Any]:
     """Find the weakest noise that fails often. Where none does, the ladder is the target alone.
 
-    For focused chains, "lowered" has a second top, where failures are rarer.
+    For focused chains, "lowered" has a second top, where failures are rarer, and the ladder may be "bent".
     """
     space, rng = _space(task, has_lethal=True), np.random.default_rng(seed)
     probes = Probes(space, rng)
@@ -37,15 +38,22 @@ def survey(task: qc.Task, seed: int, focus: bool = False) -> dict[str, Any]:
         kept += _kept(task, rng, max(kept_shots, 256))
         kept_shots += max(kept_shots, 256)
     result = _top(space, start, max(probes.counts[start][0], PROBE_FAILURES) / probes.counts[start][1])
+    tried, aside = [probes], kept_shots
     if focus and start < 1 and can_focus(task):
+        bent, aside = BentSpace(task, space), BEND_SHOTS
+        if bent.suits(rng, start, result["start_rate"]):
+            tried.append(Probes(bent, rng))
+            if (top := tried[-1].bisect()) < 1:
+                space, probes, start = bent, tried[-1], top
+                result = _top(space, start, probes.rate(start)) | {"bent": True}
         low = probes.lowered(start)
-        result["lowered"] = _top(space, low, probes.counts[low][0] / probes.counts[low][1])
+        result["lowered"] = _top(space, low, probes.rate(low))
     if task.can_discard:
         result["kept_shots"] = kept_shots
     return result | {
         "lethal_chance": space.lethal_chance(),
-        "failures": sum(failures for failures, _ in probes.counts.values()),
-        "decodes": probes.decodes + kept_shots,
+        "failures": sum(failures for each in tried for failures, _ in each.counts.values()),
+        "decodes": sum(each.decodes for each in tried) + aside,
     }
 
 
@@ -77,9 +85,11 @@ def descent(
     has_lethal: bool,
     kept_shots: int = 0,
     focused: bool = False,
+    bent: bool = False,
 ) -> dict[str, Any]:
     """Count the failures among `shots` at the start, and carry them to the target in `steps`."""
     space, rng = _space(task, has_lethal), np.random.default_rng(seed)
+    space = BentSpace(task, space) if bent else space
     sets = Sets.empty(chains, space.count)
     found = space.failures(rng, start, shots, sets)
     lethal_failures = space.lethal_failures(rng, LETHAL_SHOTS) if has_lethal else 0

@@ -15,7 +15,6 @@ from qeccat_splitting.population import Population
 from qeccat_splitting.space import Space
 
 _CENTRES = 2
-_CYCLE = 4  # steps, all but one of them sweeps: the core changes far more slowly than the background
 _LEAST_SPARED = 0.01  # share of the model
 _DENSE = 100  # at so many faults in a shot, renewing the background pays as often as shifting faults
 
@@ -75,7 +74,8 @@ class FocusedPopulation(Population):
         super().__init__(space, rng, sets, filled, power)
         self._phases, self._centres = rng.random(space.count), np.empty((0, _CENTRES), np.int32)
         # A rarer fault adds more to a set's weight, so its turn comes sooner.
-        self._paces = np.sqrt(space.weights / max(space.weights.min(), 1.0)).clip(1, 2)
+        slopes = space.slopes(power)
+        self._paces = np.sqrt(slopes / max(slopes.min(), 1.0)).clip(1, 2)
         self.decodes = self.accepted = filled
 
     def _select(self, parents: Numbers) -> None:
@@ -84,7 +84,7 @@ class FocusedPopulation(Population):
         self._cores, self._new_cores = self._new_cores, self._cores
 
     def _next_move(self) -> str:
-        if self._steps % _CYCLE:
+        if self._steps % 2:
             return "sweep"
         faults = self._space.priors(self.power).sum()
         return "outside" if self._rng.random() * (faults + _DENSE) < faults else "shift"

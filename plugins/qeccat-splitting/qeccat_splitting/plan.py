@@ -12,14 +12,14 @@ from qeccat_splitting.spread import Spread
 
 RUNGS = 16  # at which a group reports; it reweights at every step
 PROBES, PROBE_SHOTS = 13, 512  # of the survey, at most
-LOWERING_SHOTS = 12_288  # and at most so many more for focused chains
+BEND_SHOTS, LOWERING_SHOTS = 1024, 12_288  # and for focused chains, which may also probe a second ladder
 LETHAL_SHOTS = 256  # in each group
 
 _DEFAULT_SHOTS, _DEFAULT_FAILURES = 2_000_000, 100
 _FEWEST_GROUPS = 8
 # The variance of a group's ln rate: what more steps aim for, what calls for them, and the most to trust.
 _AIM, _TOO_WIDE, _UNMIXED = 0.25, 0.6, 1.0
-_STEPS_PER_SQUARE = 16  # of the ladder's length, with which focused groups on LDPC cat codes reach that aim
+_STEPS_STRAIGHT, _STEPS_BENT = 16, 6  # of focused chains, for each unit of the ladder's squared length
 _MOST_AT_TOP = 1 / 3  # share of the budget that a lowered top may need
 _LEAST_RATE = 1e-300
 
@@ -38,7 +38,8 @@ class SplittingPlan:
         self._spent = self._decodes = self._failures = self._kept = self._kept_shots = 0
         self._seconds = 0.0
         self._begin(0)
-        self.done = self._max_shots < PROBES * PROBE_SHOTS + may_focus * LOWERING_SHOTS
+        probing = PROBES * PROBE_SHOTS
+        self.done = self._max_shots < probing + may_focus * (probing + BEND_SHOTS + LOWERING_SHOTS)
 
     def _begin(self, steps: int) -> None:
         self._steps, self._handed_out = steps, 0
@@ -50,6 +51,10 @@ class SplittingPlan:
     @property
     def _focused(self) -> bool:
         return "lowered" in self._survey
+
+    @property
+    def _bent(self) -> bool:
+        return "bent" in self._survey
 
     @property
     def _start_shots(self) -> int:
@@ -85,7 +90,8 @@ class SplittingPlan:
         if shots := self._survey.get("kept_shots"):
             return qc.Batch(f"{shots}:{key}", arguments | {"kept_shots": shots})
         if self._focused:
-            return qc.Batch(f"focused:{key}", arguments | {"focused": True})
+            kind = "bent" if self._bent else "straight"
+            return qc.Batch(f"{kind}:{key}", arguments | {"focused": True, "bent": self._bent})
         return qc.Batch(key, arguments)
 
     def record(self, batch: qc.Batch, result: Result) -> None:
@@ -117,7 +123,8 @@ class SplittingPlan:
         if self._fixed_steps:
             return self._fixed_steps
         if self._focused:
-            wanted = max(round(_STEPS_PER_SQUARE * self._survey["length"] ** 2), 64)
+            each = _STEPS_BENT if self._bent else _STEPS_STRAIGHT
+            wanted = max(round(each * self._survey["length"] ** 2), 64)
             fitting = ((self._max_shots - self._spent) // _FEWEST_GROUPS - self._cost(0)) // self._chains
             return max(min(wanted, fitting), RUNGS)
         steps = 1 << round(math.log2(max(4 * self._survey["length"] ** 2, 64)))
@@ -142,7 +149,9 @@ class SplittingPlan:
         if groups % max(_FEWEST_GROUPS, 1 << max(groups.bit_length() - 5, 0)):  # keeps long runs linear
             return
         spread = Spread.of(self._targets)
-        if spread.variance > _TOO_WIDE and self._steps and not self._fixed_steps:
+        # Focused groups are dear, and are given up only if they cannot be trusted.
+        too_wide = _UNMIXED if self._focused else _TOO_WIDE
+        if spread.variance > too_wide and self._steps and not self._fixed_steps:
             for factor in (8, 4, 2):
                 wanted = spread.variance / _AIM >= factor
                 # A result that can still be trusted is given up only for one with enough groups to better it.
@@ -188,7 +197,7 @@ class SplittingPlan:
                 "spread": math.sqrt(variance) if variance < math.inf else None,
                 "lethal_chance": self._survey["lethal_chance"],
                 "ladder": self._ladder(),
-            } | ({"focused": True} if self._focused else {})
+            } | ({"focused": True, "bent": self._bent} if self._focused else {})
         return qc.Outcome(
             shots=self._decodes,
             failures=self._failures,

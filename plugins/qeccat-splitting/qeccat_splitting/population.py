@@ -39,7 +39,7 @@ class Population:
     def descend(self, power: float) -> None:
         """Reweight the chains to a weaker noise."""
         log_partition = self._space.log_partition(power)
-        gains = (self.power - power) * kernels.total_weights(self.sets, self._space.weights)
+        gains = self._space.gains(self.sets, self.power, power)
         shares = self._shares * np.exp(gains - gains.max())
         self.log_ratio += math.log(shares.sum()) + gains.max() + self._log_partition - log_partition
         self._shares, self.power, self._log_partition = shares / shares.sum(), power, log_partition

@@ -26,6 +26,10 @@ class Probes:
     def decodes(self) -> int:
         return sum(shots for _, shots in self.counts.values())
 
+    def rate(self, power: float) -> float:
+        failures, shots = self.counts[power]
+        return failures / shots
+
     def fails_often(self, power: float, most: int = PROBE_SHOTS) -> bool:
         failures = shots = 0
         while failures < PROBE_FAILURES and shots < most:

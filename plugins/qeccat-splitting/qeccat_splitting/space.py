@@ -53,15 +53,26 @@ class Space:
             alone = Sets(faults.reshape(-1, 1), np.ones(len(faults), np.int64))
             self.lethal[faults] = self.fails(alone, np.arange(len(faults)))
 
+    def weights_at(self, power: float) -> Floats:
+        return power * self.weights
+
+    def slopes(self, power: float) -> Floats:
+        """The derivative of `weights_at`."""
+        return self.weights
+
+    def gains(self, sets: Sets, old: float, new: float) -> Floats:
+        """How much lighter each set is at the power `new` than at `old`."""
+        return (old - new) * kernels.total_weights(sets, self.weights)
+
     def odds(self, power: float) -> Floats:
-        return np.where(self.lethal, 0.0, np.exp(-power * self.weights))
+        return np.where(self.lethal, 0.0, np.exp(-self.weights_at(power)))
 
     def priors(self, power: float) -> Floats:
         odds = self.odds(power)
         return odds / (1 + odds)
 
     def log_partition(self, power: float) -> float:
-        """A set of total weight W has the probability exp(-power * W - log_partition)."""
+        """A set whose `weights_at` add up to W has the probability exp(-W - log_partition)."""
         return float(np.log1p(self.odds(power)).sum())
 
     def draw(self, rng: np.random.Generator, priors: Floats, shots: int) -> Iterator[Sets]:
@@ -108,11 +119,11 @@ class Space:
         return found
 
     def speed(self, power: float) -> float:
-        """The standard deviation of a set's weight."""
-        priors = self.priors(power)
+        """The standard deviation of the sum of a set's `slopes`."""
+        slopes, priors = self.slopes(power), self.priors(power)
         # Failing sets still differ in weight where random ones are all empty: allow half a likely fault.
-        floor = (self.weights[~self.lethal].min() / 2) ** 2 + 1e-9
-        return float(np.sqrt(np.sum(self.weights**2 * priors * (1 - priors)) + floor))
+        floor = (slopes[~self.lethal].min() / 2) ** 2 + 1e-9
+        return float(np.sqrt(np.sum(slopes**2 * priors * (1 - priors)) + floor))
 
     def ladder(self, start: float, steps: int) -> tuple[Floats, float]:
         """Powers from `start` to 1 that are evenly spaced in standard deviations of the log likelihood,

@@ -80,7 +80,7 @@ def test_the_exact_rate(point, faults):
 
 def test_a_larger_budget_starts_where_failures_are_rarer(point, line):
     small, large = (point(line([3e-3] * 9), focus=True) for _ in range(2))
-    outcomes = small.measure(max_shots=35_000), large.measure(max_shots=500_000, max_failures=50)
+    outcomes = small.measure(max_shots=45_000), large.measure(max_shots=500_000, max_failures=50)
     high, low = (outcome.details["splitting"]["ladder"][0]["failure_rate"] for outcome in outcomes)
     assert low < 0.012 and high > 0.02
     assert agrees(outcomes[1], large.exact)
@@ -111,3 +111,17 @@ def test_by_default_large_models_that_are_not_graphs_are_focused(count, degree):
     model = qc.FaultModel(checks, np.eye(1, count, dtype=int), np.full(count, 0.01))
     task = qc.Task(key="", stream="", problem=qc.Problem(model), decoder=None, method=Splitting())
     assert task.method._may_focus(task) == ((count, degree) == (4000, 3))
+
+
+def test_the_ladder_bends_where_common_faults_cannot_fail_by_themselves(point):
+    """Each check of a repetition code is read twice, and the first reading is often wrong."""
+    code = lines([1e-4] * 5)
+    checks = np.block(
+        [[code.checks.toarray(), np.eye(4, dtype=int)], [np.zeros((4, 5), int), np.eye(4, dtype=int)]]
+    )
+    helped = qc.FaultModel(checks, np.eye(1, 9, dtype=int), [*code.priors, *[0.1] * 4])
+    for faults, bent in [(helped, True), (lines([1e-5] * 3, [0.002] * 7), False)]:
+        case = point(faults, focus=True)
+        outcome = case.measure(max_shots=150_000)
+        assert outcome.details["splitting"]["bent"] == bent
+        assert agrees(outcome, case.exact)

@@ -6,6 +6,7 @@ Each decoder takes the shots in order until they, or its seconds, run out. The p
 
 import argparse
 import importlib.util
+import re
 
 import bp_osd_cases as cases
 import numpy as np
@@ -41,8 +42,8 @@ PROBLEMS = {
 }
 
 
-def tesseract(faults):
-    """With the package's own "short beam" settings."""
+def tesseract(faults, beam, orders):
+    """A beam of 15 and 16 orders are the package's own "short beam" settings."""
     from tesseract_decoder import tesseract, utils
 
     dem = stim.DetectorErrorModel()
@@ -55,7 +56,7 @@ def tesseract(faults):
         ]
         dem.append("error", float(p), targets)
     config = tesseract.TesseractConfig(
-        dem, det_beam=15, beam_climbing=True, det_orders=utils.build_det_orders(dem, 16)
+        dem, det_beam=beam, beam_climbing=True, det_orders=utils.build_det_orders(dem, orders)
     )
     decoder = config.compile_decoder()
     return lambda detections: np.array([decoder.decode(shot.astype(bool)) for shot in detections])
@@ -71,10 +72,15 @@ def relay(faults, solutions):
 
 def peers(faults):
     yield YARDSTICK, cases.from_ldpc(faults, "BpOsdDecoder", osd_method="osd0", osd_order=0)
+    yield (
+        "ldpc, unscaled",
+        cases.from_ldpc(faults, "BpOsdDecoder", scaling=1.0, osd_method="osd0", osd_order=0),
+    )
     if importlib.util.find_spec("relay_bp"):
         yield from ((f"Relay-BP-{solutions}", relay(faults, solutions)) for solutions in (1, 5))
     if importlib.util.find_spec("tesseract_decoder"):
-        yield "Tesseract", tesseract(faults)
+        yield "Tesseract, beam 5", tesseract(faults, 5, 1)
+        yield "Tesseract, beam 15", tesseract(faults, 15, 16)
 
 
 def race(faults, decoders, shots):
@@ -104,7 +110,7 @@ def curve(options, name):
     decoders = {
         label: (cases.ours(faults, **table), BLOCK, options.seconds) for label, table in tables.items()
     }
-    decoders["no preset"] = *decoders["no preset"][:2], options.seconds / 10
+    decoders["no preset"] = *decoders["no preset"][:2], options.seconds / 50
     if options.peer_seconds:
         decoders |= {label: (decode, 1, options.peer_seconds) for label, decode in peers(faults)}
     results = race(faults, decoders, options.shots)
@@ -115,6 +121,8 @@ def curve(options, name):
         if YARDSTICK in results:
             line += f", {results[YARDSTICK][0] / seconds:.3g} times as fast as ldpc"
         print(f"{line}; accurate fails {results['accurate'][1][: len(failed)].sum()} of these", flush=True)
+    if options.save:
+        np.savez_compressed(options.save, **{label: np.r_[each] for label, each in results.items()})
     if options.figure:
         draw(results, options.figure)
 
@@ -124,17 +132,24 @@ def draw(results, path):
 
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.subplots(subplot_kw={"xscale": "log", "yscale": "log"})
-    axes.plot(*zip(*((results[each][0] * 1e3, results[each][1].mean()) for each in PRESETS), strict=True))
-    for label, (seconds, failed) in results.items():
-        (low, high), x = qc.binomial_interval(int(failed.sum()), len(failed)), seconds * 1e3
-        y, colour = failed.mean() or high, "C0" if label in (*PRESETS, "no preset") else "C1"
-        bars = [[y - low], [high - y]] if failed.any() else None
-        axes.errorbar(x, y, bars, fmt="o" if failed.any() else "v", color=colour, capsize=3)
-        note = f"{label}\n{failed.sum():,} of {len(failed):,}"
-        offset, side = ((0, 5), "center") if failed.any() else ((7, -9), "left")
-        axes.annotate(note, (x, high), offset, textcoords="offset points", ha=side, fontsize=8)
+    families = {}
+    for label in results:
+        families.setdefault("qeccat" if label in PRESETS else re.split(r",|-\d", label)[0], []).append(label)
+    for number, (family, labels) in enumerate(families.items()):
+        points = [(results[label][0] * 1e3, results[label][1]) for label in labels]
+        x, y = [time for time, _ in points], np.array([failed.mean() for _, failed in points])
+        low, high = np.transpose(
+            [qc.binomial_interval(int(failed.sum()), len(failed)) for _, failed in points]
+        )
+        axes.errorbar(x, y, [y - low, high - y], fmt="o-", color=f"C{number}", capsize=3, label=family)
+        for label, place in zip(labels, zip(x, high, strict=True), strict=True):
+            note = label.removeprefix(family).strip(",- ")
+            axes.annotate(
+                note, place, (0, 4), textcoords="offset points", ha="center", fontsize=8, color=f"C{number}"
+            )
+    axes.legend(loc="lower left", fontsize=8, ncols=3)
     axes.set(xlabel="processor time for a shot (ms)", ylabel="failures per shot")
-    axes.set_title("qeccat (blue) and peers, with 95% intervals; a triangle is an upper limit", fontsize=9)
+    axes.set_title("qeccat and its peers on the same shots, with 95% intervals", fontsize=9)
     axes.margins(0.2, 0.13)
     figure.savefig(path, dpi=120)
 
@@ -202,6 +217,7 @@ if __name__ == "__main__":
     parser.add_argument("--times", type=int, nargs="+", default=[1, 10], help="multiples of the usual rounds")
     parser.add_argument("--whole", action="store_true", help="decode the longest run without windows too")
     parser.add_argument("--figure", help="where to save the curve")
+    parser.add_argument("--save", help="an .npz file: for each decoder its seconds a shot, then its failures")
     parser.add_argument("--no-avx512", action="store_true")
     given = parser.parse_args()
     cases.announce()

@@ -3,7 +3,7 @@
 With no argument it compares with exact and published rates. Three arguments take several minutes each:
 `direct` compares with direct sampling, and `coverage` counts the intervals that hold the exact rate.
 `families` does that where the failures fall into separate families, for plain and for focused chains.
-`rung DIR` samples one rung of a finished run's ladder directly.
+`rung DIR NUMBER` samples one rung of a finished run's ladder directly.
 """
 
 import itertools
@@ -163,16 +163,21 @@ def families():
                 report_coverage(f"{title}, focus = {focus}", tables, exact)
 
 
-def rung(folder, number=6, shots=200_000):
+def rung(folder, number=4, shots=200_000):
     """Counts failures at one rung of a finished run's first point, with none of the plugin's code."""
     results = qc.read_results(folder)
-    claimed = results.points[0].details.splitting.ladder[number]
+    details = results.points[0].details.splitting
+    claimed = details.ladder[int(number)]
     point = qc.memory_points(qc.Experiment(results.experiment))[0]
     task = point.task(point.problem())
     target = task.problem.faults
 
+    weights, common = -logit(target.priors), 0
+    if details.get("bent"):
+        common = np.minimum(weights, np.quantile(weights, 0.5, weights=target.priors, method="inverted_cdf"))
+
     def priors(power):
-        return expit(power * logit(target.priors))
+        return expit(-(power**0.25) * common - power * (weights - common))
 
     power = brentq(lambda power: priors(power).sum() - claimed.mean_faults, 0, 1)
     stronger, failures = qc.FaultModel(target.checks, target.observables, priors(power)), 0

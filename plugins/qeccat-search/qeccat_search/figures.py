@@ -40,7 +40,7 @@ def frontier(search: Row) -> Figure | None:
     axes.set_ylabel("error per cycle and logical qubit, with bit flips")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.grid(alpha=0.25)
-    axes.margins(0.12)
+    axes.margins(0.2, 0.12)
     axes.axhline(search["limits"]["error_per_cycle"], color="black", linestyle="--", lw=1, label="target")
     for label, colour, marker, rows in (
         ("beaten", _GREY, "x", [row for row in search["beaten"] if row["interval"]]),

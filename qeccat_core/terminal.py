@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, ConsoleOptions, RenderableType
+from rich.segment import Segment
 from rich.table import Table
 from rich.text import Text
 
@@ -17,6 +18,12 @@ if TYPE_CHECKING:
 
 
 class _Console(Console):
+    def render(self, renderable: RenderableType, options: ConsoleOptions | None = None) -> Iterable[Segment]:
+        """A character that the stream's encoding lacks becomes "?", and does not end the run."""
+        encoding = self.encoding
+        for segment in super().render(renderable, options):
+            yield segment._replace(text=segment.text.encode(encoding, "replace").decode(encoding))
+
     def on_broken_pipe(self) -> None:
         """As in `qeccat run FILE | head`: the run goes on, and still writes its results."""
         self.quiet = True

@@ -1,7 +1,14 @@
 """What the commands print."""
 
+import io
 import json
+import sys
 from pathlib import Path
+
+import pytest
+
+import qeccat_core as qc
+from qeccat_core.cli import main
 
 SWEEP = ["--set", "memory.sweep.code.distance=[3,5,7]", "--set", "memory.sweep.noise.p=[0.1,0.2,0.3]"]
 
@@ -25,3 +32,19 @@ def test_list_wraps_descriptions_and_cuts_none(cli, monkeypatch):
     del listed["problems"]
     assert max(map(len, text.splitlines())) < 80
     assert all(each["summary"] in " ".join(text.split()) for entries in listed.values() for each in entries)
+
+
+@pytest.mark.parametrize(("encoding", "shown"), [("ascii", "?? caf?"), ("cp1252", "?? café")])
+def test_a_run_outlives_text_that_the_terminal_cannot_encode(small, monkeypatch, encoding, shown):
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), encoding))
+    Path("κ₁ café.toml").write_text(small.read_text())
+    qc.run("κ₁ café.toml", workers=1, show=True)
+    stream.seek(0)
+    assert shown in stream.read()
+
+
+def test_a_command_outlives_it_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", stream := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert main(["new-plugin", "code", "mine", "--out", str(tmp_path / "κ")]) == 0
+    stream.seek(0)
+    assert f"{tmp_path}/?" in stream.read()

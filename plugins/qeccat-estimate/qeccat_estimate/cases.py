@@ -58,6 +58,7 @@ class Case:
                 given=noise.given if noise else frozenset(),
                 error_budget=settings.error_budget,
                 fit="proposal" if self.is_measured else settings.fit,
+                code=self.code.single,
             ),
             objective=settings.objective,
             caps=Caps(*(cap or math.inf for cap in caps)),

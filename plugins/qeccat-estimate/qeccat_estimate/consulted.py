@@ -12,10 +12,14 @@ _BLOCK_KEYS = {"boundary", "extension"}  # these only choose the block that is m
 
 
 class CodeChoice(NamedTuple):
-    """The `distances` that [code] allows (none for all), and its other `settings`, for the measured block."""
+    """The `distances` that [code] allows (none for all), and its other `settings`, for the measured block.
+
+    single: the name of a code that stands in place of the family.
+    """
 
     distances: tuple[int, ...] = ()
     settings: Mapping[str, Any] = {}
+    single: str | None = None
 
 
 def simulating_job(experiment: qc.Experiment) -> str | None:
@@ -72,6 +76,12 @@ def require_usable(tables: list[dict[str, Any]], architectures: list[qc.Configur
                 f"code.name = {qc.show(unusable[0])}, but the architecture {qc.show(architecture.name)} "
                 f"can lay out {takes}; to cost any code as a memory, use [design]"
             )
+
+
+def single_code(experiment: qc.Experiment, table: Mapping[str, Any]) -> CodeChoice:
+    """What the table of a code without distances says, once it is checked."""
+    _expanded(experiment, "code", table)
+    return CodeChoice(single=table["name"])
 
 
 def code_choice(experiment: qc.Experiment, table: Mapping[str, Any], any_distance: int) -> CodeChoice:

@@ -117,6 +117,8 @@ class Question:
         notes += _cited(search.designs.grounds(int(machine.design)).notes) + _machine_notes(search, machine)
         if self.objective == "qubits" and search.shorter_would_do(machine):
             notes += Notes(warnings=(_PADDED,))
+        if rate is None and (carried := (notes.fit or {}).get("measurement")):
+            rate, about["decoder"] = Rate(rows.MEASURED, carried["interval"]), carried["decoder"]
         if rate is None:
             rate = Rate(rows.source_of(notes), (notes.fit or {}).get("operating_point", {}).get("interval"))
             if rate.interval:

@@ -141,11 +141,14 @@ def _cases(experiment: qc.Experiment) -> list[Case]:
         case = Case(
             parts=parts, varied=differing, seed=experiment.seed, detailed=len(combinations) <= _MOST_DETAILED
         )
-        mine = [table for table in codes if table["name"] in consulted.codes_of(parts["architecture"])]
+        names = consulted.codes_of(parts["architecture"])
+        mine = [table for table in codes if table["name"] in names]
         cases += [
             attrs.evolve(
                 case,
-                code=consulted.code_choice(experiment, table, case.smallest()[0]),
+                code=consulted.code_choice(experiment, table, case.smallest()[0])
+                if table["name"] == names[0]
+                else consulted.single_code(experiment, table),
                 varied=differing | ({"code": table.get("label", at)} if len(mine) > 1 else {}),
             )
             for at, table in enumerate(mine, 1)

@@ -22,6 +22,7 @@ class Context:
     laws:  for a request of one code at a time, that fit and those of the family's other members.
     fit:   the setting `estimate.fit`, or "proposal" if the rates will be measured, so that any law will do.
     shift: moves every fit that has a band by this many standard errors; `law` and `laws` are moved already.
+    code:  the [code]'s name, if it is a single code that the layout takes, and not the family.
     """
 
     workload: Workload
@@ -32,6 +33,7 @@ class Context:
     laws: tuple[Law, ...] = ()
     fit: str = "auto"
     shift: float = 0.0
+    code: str | None = None
 
     def shifted(self, shift: float) -> "Context":
         """At one end of the fits' bands."""
@@ -101,7 +103,7 @@ class Architecture(Protocol):
 
 @runtime_checkable
 class HasLayout(Protocol):
-    """An architecture whose layout suits these `codes` alone."""
+    """An architecture whose layout suits these `codes` alone: first a family, and then any single codes."""
 
     codes: ClassVar[tuple[str, ...]]
 

@@ -77,7 +77,9 @@ def refusal(cause: Infeasible, notes: Notes) -> Row:
 
 
 def source_of(notes: Notes) -> str:
-    """What kind of law is behind a rate that was not measured."""
+    """What kind of law is behind a rate that this run did not measure."""
+    if notes.fit and "measurement" in notes.fit:
+        return MEASURED
     source = notes.fit["source"] if notes.fit else None
     return FORMULA if source in (None, "quick model") else PUBLISHED if source == PUBLISHED else FIT
 

@@ -8,6 +8,7 @@ import numpy as np
 import qeccat_core as qc
 from qeccat_estimate.architectures import ldpc_laws
 from qeccat_estimate.architectures.cats import MAX_DISTANCE, REPETITION_LAW, Cats, cat_cycles
+from qeccat_estimate.architectures.ldpc_found import Block, carried_blocks
 from qeccat_estimate.architectures.ldpc_laws import POINT_RATE, PUBLISHED_DISTANCE, RUIZ, Member
 from qeccat_estimate.laws import CARRIED, PUBLISHED, Z95, FitRequest
 from qeccat_estimate.protocols import Context, Simulation
@@ -31,16 +32,16 @@ class LdpcCat:
 
     Its layout takes the code `ldpc-cat`. The search covers the distances 5, 9, 12, 16 and 22 and, unless
     [noise] gives mean_photons, whole photon numbers. Where nothing is published, it has fits from qeccat's
-    own simulation.
+    own simulation. It also takes the code `ldpc-cat-624`, at the one noise at which that was measured.
     """
 
     default_factory: ClassVar[str | None] = "cat-toffoli"
-    codes: ClassVar[tuple[str, ...]] = ("ldpc-cat",)
+    codes: ClassVar[tuple[str, ...]] = ("ldpc-cat", "ldpc-cat-624")
 
     factory: Any = qc.setting(None, "its factory, instead of the file's [factory]", kind="factory")
 
-    def request(self, context: Context) -> FitRequest:
-        return Cats.of(context).request({"name": "ldpc-cat"}, "power-law")
+    def request(self, context: Context) -> FitRequest | None:
+        return None if context.code else Cats.of(context).request({"name": "ldpc-cat"}, "power-law")
 
     def simulation(self, context: Context, distance: int, mean_photons: float) -> Simulation:
         return Cats.of(context).simulation({"name": "ldpc-cat", "distance": distance}, mean_photons, _BLOCK)
@@ -50,6 +51,8 @@ class LdpcCat:
 
     def processors(self, context: Context) -> Processors:
         cats, workload = Cats.of(context), context.workload
+        if context.code:
+            return _in_blocks(carried_blocks()[context.code], context, cats)
         members = ldpc_laws.members(context, cats)
         owners = [member for member in members for _ in member.photons]
         distance = np.array([member.distance for member in owners], float)
@@ -105,6 +108,37 @@ class LdpcCat:
             pinned=pinned,
             advice=advice,
         )
+
+
+def _in_blocks(block: Block, context: Context, cats: Cats) -> Processors:
+    """The one option that a single code gives."""
+    block.require_measured(context, cats)
+    blocks = -(-context.workload.logical_qubits // block.k)
+    distance, photons = np.array([block.distance], float), np.array([block.mean_photons], float)
+    qubits = 2 * block.n - block.k
+    cycles, toffoli_cycles = cat_cycles(context.workload, distance, _STEPS)
+    notes = block.notes(blocks) + cats.notes(context.workload, _STEPS, block.mean_photons)
+    other_code = 'leave out [code], to search the family "ldpc-cat"'
+    return Processors(
+        family=block.name,
+        logical_qubits=blocks * block.k,
+        cycle_time=_STEPS * cats.step_time,
+        distance=distance,
+        mean_photons=photons,
+        data_qubits=blocks * block.n,
+        syndrome_qubits=blocks * (block.n - block.k),
+        routing_qubits=blocks * (qubits + block.k // 2) - 2,
+        cycles=cycles,
+        toffoli_cycles=toffoli_cycles,
+        code_errors=block.rate,
+        caution=block.caution,
+        bit_flips=cats.bit_flips(photons, cnots=block.gates / block.k, qubits=qubits / block.k, steps=_STEPS),
+        strength=("noise.kappa_ratio", cats.kappa_ratio),
+        explain=lambda _: notes,
+        footprint=_footprint,
+        pinned=not cats.fixed,
+        advice={"bit flips": other_code, "phase flips": other_code},
+    )
 
 
 def _law(member: Member, cats: Cats) -> Array:

@@ -26,6 +26,7 @@ CODES = GRAPHS | {
     "fibre-bundle": {"base": "hamming", "fibre": 3},
     "hypergraph-product": {"bias_tailored": True},
     "ldpc-cat": {"distance": 5},
+    "ldpc-cat-624": {},
     "lifted-product": {"lift": 7, "base": "1 + x + x^3", "second_base": "1 + x^2 + x^3"},
     "romanesco": {"width": 6},
     "stabilizer": {"checks": "five.txt"},

@@ -8,7 +8,7 @@ import numpy as np
 
 from qeccat_core.arrays import Bits, Bools, Floats, Indices, Numbers, Words
 from qeccat_core.jit import inline, kernel
-from qeccat_splitting.kernels import Rows, Sets, bisect
+from qeccat_splitting.kernels import Rows, Sets, bisect, flood
 
 Graph = tuple[Rows, Rows]  # the detectors of each fault, and the faults of each detector
 
@@ -59,19 +59,9 @@ def _surround(centres: Indices, size: int, columns: Rows, rows: Rows, inside: Bo
     """Mark the centres, and the faults nearest to them up to `size` in all."""
     reached, queue = np.zeros(len(rows.starts) - 1, np.bool_), np.empty(size + len(centres), np.int64)
     inside[:] = False
-    head, tail = 0, len(centres)
     for at, centre in enumerate(centres):
         inside[centre], queue[at] = True, centre
-    while head < tail < size:
-        fault = queue[head]
-        head += 1
-        for detector in columns.entries[columns.starts[fault] : columns.starts[fault + 1]]:
-            if not reached[detector]:
-                reached[detector] = True
-                for other in rows.entries[rows.starts[detector] : rows.starts[detector + 1]]:
-                    if not inside[other] and tail < size:
-                        inside[other], queue[tail] = True, other
-                        tail += 1
+    flood(queue, 0, len(centres), size, columns, rows, inside, reached)
 
 
 @kernel

@@ -139,19 +139,12 @@ def shift(
     return changed
 
 
-@kernel
-def region(rng: np.random.Generator, size: int, columns: Rows, rows: Rows) -> Bools:
-    """A mask of about `size` faults: those nearest to a random one, and to more if the graph falls apart."""
-    count = len(columns.starts) - 1
-    inside, reached = np.zeros(count, np.bool_), np.zeros(len(rows.starts) - 1, np.bool_)
-    queue, head, tail = np.empty(count, np.int64), 0, 0
-    while tail < size:
-        if head == tail:
-            centre = int(rng.random() * count)
-            while inside[centre]:
-                centre = (centre + 1) % count
-            inside[centre], queue[tail] = True, centre
-            tail += 1
+@inline
+def flood(
+    queue: Numbers, head: int, tail: int, size: int, columns: Rows, rows: Rows, inside: Bools, reached: Bools
+) -> int:
+    """Mark faults breadth first from `queue[head:tail]`, until `size` are queued. Returns how many are."""
+    while head < tail < size:
         fault = queue[head]
         head += 1
         for detector in columns.entries[columns.starts[fault] : columns.starts[fault + 1]]:
@@ -161,4 +154,19 @@ def region(rng: np.random.Generator, size: int, columns: Rows, rows: Rows) -> Bo
                     if not inside[other] and tail < size:
                         inside[other], queue[tail] = True, other
                         tail += 1
+    return tail
+
+
+@kernel
+def region(rng: np.random.Generator, size: int, columns: Rows, rows: Rows) -> Bools:
+    """A mask of about `size` faults: those nearest to a random one, and to more if the graph falls apart."""
+    count = len(columns.starts) - 1
+    inside, reached = np.zeros(count, np.bool_), np.zeros(len(rows.starts) - 1, np.bool_)
+    queue, tail = np.empty(count, np.int64), 0
+    while tail < size:
+        centre = int(rng.random() * count)
+        while inside[centre]:
+            centre = (centre + 1) % count
+        inside[centre], queue[tail] = True, centre
+        tail = flood(queue, tail, tail + 1, size, columns, rows, inside, reached)
     return inside

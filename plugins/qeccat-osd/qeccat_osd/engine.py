@@ -12,6 +12,7 @@ from qeccat_osd.first import Answers, first_answers
 from qeccat_osd.patches import SMALL
 from qeccat_osd.review import Effort, review
 from qeccat_osd.runs import Style
+from qeccat_osd.shorts import LANES
 from qeccat_osd.solve import DESCENT, new_search
 from qeccat_osd.spots import new_timeline, no_timeline
 from qeccat_osd.state import Search
@@ -22,6 +23,7 @@ _PATIENT = Style(scaling=1.0, iterations=30)  # finds classes that every short r
 _THOROUGH = 128  # runs; a longer review can afford patient ones, and walks
 _CONVERGING = 0.25
 _WEIGHING_RUNS, _WEIGHING_VOTES = 64, 12
+_SWEEP_EACH, _LONGEST_SWEEP = 8, 128  # runs for each observable, half of them forced; and in all
 
 FirstPass = Callable[[Bits], Answers]
 
@@ -98,8 +100,18 @@ class Engine:
 
     def weigh(self, answers: Bits) -> Floats:
         """For each set of faults, the log odds of its class against the likeliest other that is found."""
-        runs = max(self._recipe.runs, _WEIGHING_RUNS)
-        effort = Effort((_FREE, _FORCED), self._descent, runs, _WEIGHING_VOTES, True, self._is_thorough)
+        observables = self._faults.num_observables
+        sweep = min(_SWEEP_EACH * observables, _LONGEST_SWEEP)
+        effort = Effort(
+            styles=(_FREE, _FORCED),
+            search=self._descent,
+            runs=max(self._recipe.runs, _WEIGHING_RUNS, sweep),
+            votes=_WEIGHING_VOTES,
+            weigh=True,
+            walk=self._is_thorough,
+            sweep=sweep,
+            glances=-(-min(observables, _LONGEST_SWEEP // 2) // LANES),  # a lane forces one observable
+        )
         return self._look(answers, effort)[1]
 
     def _first(self, syndromes: Bits) -> Answers:

@@ -20,6 +20,7 @@ _FAR = int(20 / UNIT)  # and the odds of one this far off matter to nobody
 _TIGHT = int(5 / UNIT)  # walks seldom move the odds by more
 _ANY = 1 << 60
 _EASY_VOTES = 8  # enough, where runs converge by themselves
+_GLANCE = 4  # runs of a group, those nearest to convergence
 
 
 class Effort(NamedTuple):
@@ -31,6 +32,8 @@ class Effort(NamedTuple):
     votes: int  # stop at this many runs for the best class; beside a near one, at twice this lead
     weigh: bool  # look for the next class too, and leave the answer as it is
     walk: bool  # in a close call, list the light solutions of each class by walks too
+    sweep: int = 0  # the fewest runs once another class is in sight, as a nearer one may hide behind it
+    glances: int = 0  # so many groups of the second style are made, even where the answer seems beyond doubt
 
 
 @kernel
@@ -81,11 +84,12 @@ def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, roo
     pool.sizes[:CLASSES], pool.admitted[0] = -1, 0
     flip(tables.faults, pool, signed(-1), given, signed(NEW))
     admit(tables.faults, pool)
-    best = listed = signed(0)
-    for run in range(effort.runs):
-        if run % LANES == 0:
-            group, answer = run // LANES, pool.faults[best, : pool.sizes[best]]
-            style = effort.styles[group % 2]
+    best = listed = run = signed(0)
+    is_easy = False
+    while run < effort.runs:
+        group, place = run // LANES, run % LANES
+        if not place:
+            style, answer = effort.styles[group % 2], pool.faults[best, : pool.sizes[best]]
             listed = run_variants(tables.network, style, syndrome, group, answer, room.lanes, room.decisions)
             lanes[:] = np.arange(LANES)
             for at in range(1, LANES):  # those nearest to convergence first
@@ -94,7 +98,7 @@ def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, roo
             if not group and not effort.weigh and room.decisions.violations[lanes[0]] == 0:
                 enough = min(enough, _EASY_VOTES)
         leader = pool.classes[best]
-        label = _consult(tables, effort, syndrome, lanes[run % LANES], listed, room)
+        label = _consult(tables, effort, syndrome, lanes[place], listed, room)
         best = lightest(pool)
         lead = _lead(pool, best)
         if pool.classes[best] != leader:
@@ -103,10 +107,16 @@ def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, roo
             votes += 1
         elif lead < _NEAR:
             votes = max(votes - 1, 0)
-        # Where most runs converge, a class that none of them finds is no danger.
-        is_clear = lead > _FAR and votes > run > 0 and room.decisions.violations[lanes[3 * LANES // 4]] == 0
-        if votes >= (2 * effort.votes if lead < _NEAR else enough) or effort.weigh and is_clear:
-            break
+        # Where most runs converge, more of their kind find no other class.
+        is_easy |= effort.weigh and votes > run > 0 and room.decisions.violations[lanes[3 * LANES // 4]] == 0
+        is_agreed = votes >= (2 * effort.votes if lead < _NEAR else enough)
+        run += 1
+        if (is_agreed or is_easy) if lead > _FAR else (is_agreed and run >= effort.sweep):
+            if group // 2 < effort.glances and group % 2 and place + 1 < _GLANCE:
+                continue
+            if (group + 1) // 2 >= effort.glances:
+                break
+            run = ((group + 1) | 1) * LANES
 
 
 @kernel

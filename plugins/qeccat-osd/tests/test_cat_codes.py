@@ -114,3 +114,16 @@ def test_confidence_predicts_the_failures_of_a_circuit():
         expected = (1 / (1 + np.exp(odds[bins == each]))).sum()
         assert abs(failed[bins == each].sum() - expected) <= 3 * expected**0.5 + 1
     assert failed[odds < 1].sum() > 10
+
+
+def test_confidence_finds_a_rival_on_which_bp_never_converges():
+    """Nearly half of a lightest logical operator has its other half as a rival, which bounds the odds."""
+    p, rng = 0.05, np.random.default_rng(0)
+    faults, operators = code_capacity(p), qc.create("code", "ldpc-cat", distance=22).logical_z.z.toarray()
+    assert (operators.sum(axis=1) == 22).all()
+    errors = np.zeros((300, faults.num_faults), np.uint8)
+    for error in errors:
+        error[rng.choice(np.flatnonzero(rng.choice(operators)), 10, replace=False)] = 1
+    predicted, odds = BPOSD(preset="fast").compile(faults).assess(faults.checks.apply(errors))
+    right = (predicted == faults.observables.apply(errors)).all(axis=1)
+    assert (odds > np.where(right, 12 - 10, 0) * np.log((1 - p) / p) + 1).mean() <= 0.01

@@ -156,7 +156,7 @@ def draw(results, path):
 
 def confidence(options, name):
     faults = PROBLEMS[name]()
-    detections, flips = faults.sample(options.shots, 8000)
+    detections, flips = faults.sample(options.shots, 8001)
     decoder = qc.create("decoder", "bp-osd", preset="accurate").compile(faults)
     decoder.assess(detections[:16])
     seconds, (predicted, odds) = cases.timed(decoder.assess, detections)

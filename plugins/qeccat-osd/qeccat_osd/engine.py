@@ -24,6 +24,7 @@ _THOROUGH = 128  # runs; a longer review can afford patient ones, and walks
 _CONVERGING = 0.25
 _WEIGHING_RUNS, _WEIGHING_VOTES = 64, 12
 _SWEEP_EACH, _LONGEST_SWEEP = 8, 128  # runs for each observable, half of them forced; and in all
+_WARY_SHARE = 0.15  # of the shots, the most doubtful: where a near class can hide from the first runs
 
 FirstPass = Callable[[Bits], Answers]
 
@@ -71,9 +72,10 @@ class Engine:
     @cached_property
     def bar(self) -> float:
         """The doubt that the recipe's share of this model's shots exceed."""
-        if self._recipe.share == 1:
-            return 0.0
-        return float(self._usual_doubts[int((1 - self._recipe.share) * (len(self._usual_doubts) - 1))])
+        return 0.0 if self._recipe.share == 1 else self._doubt_above(self._recipe.share)
+
+    def _doubt_above(self, share: float) -> float:
+        return float(self._usual_doubts[int((1 - share) * (len(self._usual_doubts) - 1))])
 
     @property
     def has_spots(self) -> bool:
@@ -85,15 +87,19 @@ class Engine:
     @cached_property
     def _usual_doubts(self) -> Floats:
         shots = min(max(2**22 // (self._faults.num_faults + 1), 128), 2048)
-        answers = self._first(fixed_sample(self._faults, shots))
-        return np.sort(np.bincount(answers.shots, answers.doubts, shots))
+        return np.sort(self._doubts(fixed_sample(self._faults, shots)))
+
+    def _doubts(self, syndromes: Bits) -> Floats:
+        answers = self._first(syndromes)
+        return np.bincount(answers.shots, answers.doubts, len(syndromes))
 
     def review(self, answers: Bits) -> Bits:
         """For each set of faults, one of the likeliest class found that fires the same detectors."""
         runs = self._recipe.runs
         votes = max(round(runs**0.6 / 2), 1)  # 3 of 16 runs, 8 of 96, 21 of 512
         styles = _FREE, _PATIENT if self._is_thorough else _FREE
-        own, _ = self._look(answers, Effort(styles, self._descent, runs, votes, False, self._is_thorough))
+        own, syndromes = self._merged(answers)
+        self._look(own, syndromes, Effort(styles, self._descent, runs, votes, False, self._is_thorough))
         better = np.zeros(answers.shape, np.uint8)
         better[:, self._kept] = own
         return better
@@ -112,7 +118,12 @@ class Engine:
             sweep=sweep,
             glances=-(-min(observables, _LONGEST_SWEEP // 2) // LANES),  # a lane forces one observable
         )
-        return self._look(answers, effort)[1]
+        (own, syndromes), odds = self._merged(answers), np.empty(len(answers))
+        is_doubtful = self._doubts(syndromes) > self._doubt_above(_WARY_SHARE)
+        for wary in (False, True):
+            these = is_doubtful == wary
+            odds[these] = self._look(own[these], syndromes[these], effort._replace(wary=wary))
+        return odds
 
     def _first(self, syndromes: Bits) -> Answers:
         if self._other_pass:
@@ -121,13 +132,16 @@ class Engine:
         with self._rooms.lend(self._tables) as room:
             return first_answers(self._tables, self._timeline, style, search, syndromes, room)
 
-    def _look(self, answers: Bits, effort: Effort) -> tuple[Bits, Floats]:
+    def _merged(self, answers: Bits) -> tuple[Bits, Bits]:
+        """The same sets among the merged faults, and their syndromes."""
         shot, fault = np.divmod(np.flatnonzero(answers.view(bool)), max(answers.shape[1], 1))
         place, own = self._places[fault], np.zeros((len(answers), self._faults.num_faults), np.uint8)
         np.bitwise_xor.at(own, (shot[place >= 0], place[place >= 0]), 1)
-        syndromes = np.ascontiguousarray(self._faults.checks.apply(own))
+        return own, np.ascontiguousarray(self._faults.checks.apply(own))
+
+    def _look(self, own: Bits, syndromes: Bits, effort: Effort) -> Floats:
         with self._rooms.lend(self._tables) as room:
-            return own, review(self._tables, effort, syndromes, own, room)
+            return review(self._tables, effort, syndromes, own, room)
 
 
 def fixed_sample(faults: qc.FaultModel, shots: int) -> Bits:

@@ -33,6 +33,7 @@ class Effort(NamedTuple):
     weigh: bool  # look for the next class too, and leave the answer as it is
     walk: bool  # in a close call, list the light solutions of each class by walks too
     sweep: int = 0  # the fewest runs once another class is in sight, as a nearer one may hide behind it
+    wary: bool = False  # sweep with none in sight too
     glances: int = 0  # so many groups of the second style are made, even where the answer seems beyond doubt
 
 
@@ -111,7 +112,8 @@ def _gather(tables: Tables, effort: Effort, syndrome: Bits, given: Unsigned, roo
         is_easy |= effort.weigh and votes > run > 0 and room.decisions.violations[lanes[3 * LANES // 4]] == 0
         is_agreed = votes >= (2 * effort.votes if lead < _NEAR else enough)
         run += 1
-        if (is_agreed or is_easy) if lead > _FAR else (is_agreed and run >= effort.sweep):
+        is_remote = lead > _FAR and not effort.wary
+        if (is_agreed or is_easy) if is_remote else (is_agreed and run >= effort.sweep):
             if group // 2 < effort.glances and group % 2 and place + 1 < _GLANCE:
                 continue
             if (group + 1) // 2 >= effort.glances:

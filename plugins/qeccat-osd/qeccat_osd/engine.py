@@ -91,7 +91,7 @@ class Engine:
 
     def _doubts(self, syndromes: Bits) -> Floats:
         answers = self._first(syndromes)
-        return np.bincount(answers.shots, answers.doubts, len(syndromes))
+        return np.bincount(answers.shots, answers.doubts, len(syndromes)).astype(float)
 
     def review(self, answers: Bits) -> Bits:
         """For each set of faults, one of the likeliest class found that fires the same detectors."""

@@ -122,11 +122,9 @@ class SplittingPlan:
             return 0
         if self._fixed_steps:
             return self._fixed_steps
-        if self._focused:
+        if self._focused:  # never cut to fit the budget: short ones agree on a rate that is far too low
             each = _STEPS_BENT if self._bent else _STEPS_STRAIGHT
-            wanted = max(round(each * self._survey["length"] ** 2), 64)
-            fitting = ((self._max_shots - self._spent) // _FEWEST_GROUPS - self._cost(0)) // self._chains
-            return max(min(wanted, fitting), RUNGS)
+            return max(round(each * self._survey["length"] ** 2), 64)
         steps = 1 << round(math.log2(max(4 * self._survey["length"] ** 2, 64)))
         while steps > RUNGS and self._affordable(steps) < _FEWEST_GROUPS:
             steps //= 2

@@ -80,7 +80,7 @@ def test_the_exact_rate(point, faults):
 
 def test_a_larger_budget_starts_where_failures_are_rarer(point, line):
     small, large = (point(line([3e-3] * 9), focus=True) for _ in range(2))
-    outcomes = small.measure(max_shots=45_000), large.measure(max_shots=500_000, max_failures=50)
+    outcomes = small.measure(max_shots=75_000), large.measure(max_shots=500_000, max_failures=50)
     high, low = (outcome.details["splitting"]["ladder"][0]["failure_rate"] for outcome in outcomes)
     assert low < 0.012 and high > 0.02
     assert agrees(outcomes[1], large.exact)
@@ -125,3 +125,9 @@ def test_the_ladder_bends_where_common_faults_cannot_fail_by_themselves(point):
         outcome = case.measure(max_shots=150_000)
         assert outcome.details["splitting"]["bent"] == bent
         assert agrees(outcome, case.exact)
+
+
+def test_a_budget_that_would_shorten_the_chains_gives_no_rate(point, line):
+    outcome = point(line([3e-3] * 9), focus=True).measure(max_shots=45_000)
+    assert (outcome.status, outcome.interval) == ("unconverged", None)
+    assert outcome.shots > 0 and "this point needs at least" in outcome.warnings[0]

@@ -35,6 +35,11 @@ class Reading:
         """Why there is no rate."""
         return self.row["warnings"][-1] if self.row["warnings"] else self.row["status"]
 
+    def excludes(self, other: "Reading") -> bool:
+        """Whether both have an interval, and those do not overlap."""
+        own, theirs = self.interval, other.interval
+        return bool(own and theirs and (own[1] < theirs[0] or theirs[1] < own[0]))
+
     def record(self) -> dict[str, Any]:
         """For the results."""
         keys = ("code", "noise", "decoder", "basis", "rounds", "status", "shots", "seconds", "id")

@@ -88,3 +88,23 @@ def test_a_target_out_of_the_budgets_reach_is_undecided(design):
     results = design(code={"name": "repetition", "distance": 9}, design=settings)
     (row,) = results.rejected_designs
     assert (results.designs, row.status) == ([], "undecided") and "did not converge" in row.warnings[0]
+
+
+@pytest.mark.parametrize("shift", [0.0, -4.0, 4.0])
+def test_a_count_overrules_chains_that_contradict_it(design, monkeypatch, shift):
+    from qeccat_splitting import batches
+
+    def misled(*given, descent=batches.descent, **named):
+        result = descent(*given, **named)
+        return result | {"log_ratios": [ratio + shift for ratio in result["log_ratios"]]}
+
+    monkeypatch.setattr(batches, "descent", misled)
+    exact = majority_fails(5, 0.025)
+    settings = {"logical_qubits": 1, "error_per_cycle": 2 * exact, "level": "code-capacity"}
+    (row,) = design(
+        code={"name": "repetition", "distance": 5},
+        noise={"name": "phase-flip", "p": 0.025},
+        design=settings | {"max_shots": 600_000},
+    ).designs
+    assert agrees(row, exact) and row.method == ("direct" if shift else "splitting")
+    assert any("direct sampling rules out" in warning for warning in row.warnings) == bool(shift)

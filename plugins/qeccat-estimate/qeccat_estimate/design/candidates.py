@@ -123,6 +123,15 @@ class Candidate:
             self.terms[basis] = Term.of(read(DIRECT, shots, failures))
         elif not (split := read(SPLITTING, shots, failures)).interval:
             self.warnings.append(f"splitting did not converge within design.max_shots: {split.complaint}")
+        elif (
+            problem.is_pauli
+            and split.excludes(look)
+            and split.excludes(count := read(DIRECT, shots, failures))
+        ):
+            self.terms[basis] = Term.of(count)
+            self.warnings.append(
+                f"splitting gave {number(split.value, 2)}, which direct sampling rules out; the count is used"
+            )
         elif split.row["status"] == MEASURED or split.value < look.value:
             self.terms[basis] = Term.of(split)
             if not problem.is_pauli:

@@ -1,12 +1,13 @@
 """The two kinds of batch: the survey that lays the ladder, and one group's descent of it."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 import qeccat_core as qc
 from qeccat_splitting.bent import BentSpace
-from qeccat_splitting.focused import FocusedPopulation, Locator, can_focus
+from qeccat_splitting.focused import FocusedPopulation
 from qeccat_splitting.guarded import GuardedPopulation, GuardedSpace
 from qeccat_splitting.kernels import Sets
 from qeccat_splitting.plan import BEND_SHOTS, LETHAL_SHOTS, RUNGS
@@ -39,15 +40,14 @@ def survey(task: qc.Task, seed: int, focus: bool = False) -> dict[str, Any]:
         kept_shots += max(kept_shots, 256)
     result = _top(space, start, max(probes.counts[start][0], PROBE_FAILURES) / probes.counts[start][1])
     tried, aside = [probes], kept_shots
-    if focus and start < 1 and can_focus(task):
+    if focus and start < 1 and not task.can_discard:
         bent, aside = BentSpace(task, space), BEND_SHOTS
         if bent.suits(rng, start, result["start_rate"]):
             tried.append(Probes(bent, rng))
             if (top := tried[-1].bisect()) < 1:
                 space, probes, start = bent, tried[-1], top
                 result = _top(space, start, probes.rate(start)) | {"bent": True}
-        low = probes.lowered(start)
-        result["lowered"] = _top(space, low, probes.rate(low))
+        result["lowered"] = _top(space, *probes.lowered(start))
     if task.can_discard:
         result["kept_shots"] = kept_shots
     return result | {
@@ -90,23 +90,17 @@ def descent(
     """Count the failures among `shots` at the start, and carry them to the target in `steps`."""
     space, rng = _space(task, has_lethal), np.random.default_rng(seed)
     space = BentSpace(task, space) if bent else space
-    sets = Sets.empty(chains, space.count)
+    sets = Sets.empty(chains * (1 + focused), space.count)
     found = space.failures(rng, start, shots, sets)
     lethal_failures = space.lethal_failures(rng, LETHAL_SHOTS) if has_lethal else 0
-    log_ratios = [space.log_share(start)] * (RUNGS + 1)
-    given = space, rng, sets, min(found, chains), start
-    if focused:
-        population: Population = FocusedPopulation(Locator(task, space), *given)
-    else:
-        population = (GuardedPopulation if task.can_discard else Population)(*given)
-    if found and steps:
-        for step, power in enumerate(space.ladder(start, steps)[0][1:].tolist(), 1):
-            population.step()
-            population.descend(power)
-            log_ratios[-(-step * RUNGS // steps)] = round(log_ratios[0] + population.log_ratio, 3)
+    size = min(max(found, chains), len(sets.sizes))  # a failure at a low top is too dear to leave unused
+    kind = FocusedPopulation if focused else GuardedPopulation if task.can_discard else Population
+    population = kind(space, rng, Sets(sets.members[:size], sets.sizes[:size]), min(found, size), start)
+    falls = population.go_down(steps * chains // size, RUNGS) if found and steps else [0.0] * RUNGS
+    logs = (space.log_share(start) + fall for fall in (0.0, *falls))
     return {
         "found": found,
-        "log_ratios": log_ratios,
+        "log_ratios": [round(log, 3) if log > -math.inf else None for log in logs],
         "lethal_failures": lethal_failures,
         "failures": found + lethal_failures + population.accepted,
         "decodes": shots + LETHAL_SHOTS * has_lethal + population.decodes + kept_shots,

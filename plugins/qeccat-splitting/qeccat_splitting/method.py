@@ -34,8 +34,8 @@ class Splitting:
     )
     focus: bool | None = qc.setting(
         None,
-        "where the decoder allows it, locate each failure and renew the rest of the shot in one step; "
-        "by default on models of 4,000 faults or more that are not graphs",
+        "thin the failing sets down the ladder, so that only the faults which a failure needs count; "
+        "by default on models of 4,000 faults or more that are not graphs, and never under post-selection",
     )
 
     def plan(self, task: qc.Task, budget: qc.Budget) -> qc.Plan:
@@ -54,7 +54,7 @@ class Splitting:
         return SplittingPlan(self.chains, self.steps, budget, self._may_focus(task))
 
     def _may_focus(self, task: qc.Task) -> bool:
-        """On a graph, or a small model, a decode takes no longer than locating the failure would."""
+        """A small model has little background, and matching lets plain chains mix fast."""
         if self.focus is not None:
             return self.focus
         faults = task.problem.faults

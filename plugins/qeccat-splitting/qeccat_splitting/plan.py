@@ -19,8 +19,8 @@ _DEFAULT_SHOTS, _DEFAULT_FAILURES = 2_000_000, 100
 _FEWEST_GROUPS = 8
 # The variance of a group's ln rate: what more steps aim for, what calls for them, and the most to trust.
 _AIM, _TOO_WIDE, _UNMIXED = 0.25, 0.6, 1.0
-_STEPS_STRAIGHT, _STEPS_BENT = 16, 6  # of focused chains, for each unit of the ladder's squared length
-_MOST_AT_TOP = 1 / 3  # share of the budget that a lowered top may need
+_FOCUSED_STEPS = 5  # for each unit of the ladder's squared length
+_HURRIED = 4  # chains so many times shorter than usual get a warning
 _LEAST_RATE = 1e-300
 
 Result = dict[str, Any]
@@ -63,7 +63,7 @@ class SplittingPlan:
 
     def _cost(self, steps: int) -> int:
         aside = LETHAL_SHOTS * bool(self._survey["lethal_chance"]) + self._survey.get("kept_shots", 0)
-        return self._start_shots + aside + self._chains * (steps + self._focused)
+        return self._start_shots + aside + self._chains * steps
 
     def _affordable(self, steps: int) -> int:
         return (self._max_shots - self._spent) // self._cost(steps)
@@ -90,7 +90,7 @@ class SplittingPlan:
         if shots := self._survey.get("kept_shots"):
             return qc.Batch(f"{shots}:{key}", arguments | {"kept_shots": shots})
         if self._focused:
-            kind = "bent" if self._bent else "straight"
+            kind = "thinned-bent" if self._bent else "thinned"
             return qc.Batch(f"{kind}:{key}", arguments | {"focused": True, "bent": self._bent})
         return qc.Batch(key, arguments)
 
@@ -98,8 +98,10 @@ class SplittingPlan:
         if not batch.arguments:
             self._survey = result
             self._count(result, result["decodes"])
-            if self._focused and self._can_start_at(result["lowered"]["start_rate"]):
+            if self._focused:
                 self._survey = result | result["lowered"]
+                if self._affordable(self._first_steps()) < _FEWEST_GROUPS:
+                    self._survey = result
             self._begin(self._first_steps())
             self.done = self._affordable(self._steps) < _FEWEST_GROUPS
         elif batch.arguments["steps"] == self._steps:
@@ -114,36 +116,38 @@ class SplittingPlan:
         self._failures += result["failures"]
         self._seconds += result["seconds"]
 
-    def _can_start_at(self, rate: float) -> bool:
-        return _FEWEST_GROUPS * self._chains / rate <= _MOST_AT_TOP * (self._max_shots - self._spent)
+    @property
+    def _usual_steps(self) -> int:
+        if self._focused:
+            return max(round(_FOCUSED_STEPS * self._survey["length"] ** 2), 256)
+        return 1 << round(math.log2(max(4 * self._survey["length"] ** 2, 64)))
 
     def _first_steps(self) -> int:
         if self._survey["start"] == 1:
             return 0
         if self._fixed_steps:
             return self._fixed_steps
-        if self._focused:  # never cut to fit the budget: short ones agree on a rate that is far too low
-            each = _STEPS_BENT if self._bent else _STEPS_STRAIGHT
-            return max(round(each * self._survey["length"] ** 2), 64)
-        steps = 1 << round(math.log2(max(4 * self._survey["length"] ** 2, 64)))
-        while steps > RUNGS and self._affordable(steps) < _FEWEST_GROUPS:
+        steps = self._usual_steps
+        # Focused chains are never cut to fit the budget: on a large model, short ones give too low a rate.
+        while not self._focused and steps > RUNGS and self._affordable(steps) < _FEWEST_GROUPS:
             steps //= 2
         return steps
 
     def _add(self, result: Result) -> None:
-        self._count(result, self._cost(self._steps))
+        self._count(result, max(self._cost(self._steps), result["decodes"]))
         self._kept += result.get("kept", 0)
         self._kept_shots += self._survey.get("kept_shots", 0)
         lethal = self._survey["lethal_chance"]
         with np.errstate(divide="ignore"):
-            rungs = np.log(result["found"] / self._start_shots) + np.array(result["log_ratios"])
+            logs = [-math.inf if log is None else log for log in result["log_ratios"]]  # no chain was left
+            rungs = np.log(result["found"] / self._start_shots) + np.array(logs)
             parts = np.log1p(-lethal) + rungs[-1], np.log(lethal * result["lethal_failures"] / LETHAL_SHOTS)
         self._rungs.append(rungs)
         self._targets.append(float(np.logaddexp(*parts)))
 
     def _decide(self) -> None:
         groups = len(self._targets)
-        self.done = self._affordable(self._steps) == 0
+        self.done = self._affordable(self._steps) <= 0
         if groups % max(_FEWEST_GROUPS, 1 << max(groups.bit_length() - 5, 0)):  # keeps long runs linear
             return
         spread = Spread.of(self._targets)
@@ -181,7 +185,7 @@ class SplittingPlan:
         interval = spread.interval(least_error=1.5 / (spread.groups * shots))
         if interval[0] < _LEAST_RATE:
             return self._outcome(0.0, (0.0, max(interval[1], _LEAST_RATE)), "upper limit")
-        return self._outcome(math.exp(spread.log_mean), interval, "measured")
+        return self._outcome(math.exp(spread.log_mean), interval, "measured", *self._hurried())
 
     def _outcome(
         self, rate: float | None, interval: tuple[float, float] | None, status: str, *warnings: str
@@ -218,6 +222,15 @@ class SplittingPlan:
             rate = math.exp(spread.log_mean)
             rungs.append({"mean_faults": mean_faults, "failure_rate": rate, "interval": spread.interval()})
         return rungs
+
+    def _hurried(self) -> list[str]:
+        if not self._steps or _HURRIED * self._steps > self._usual_steps:
+            return []
+        remedy = "leave out steps" if self._fixed_steps else "raise max_shots"
+        return [
+            f"the chains took {self._steps:,} steps, and this ladder calls for {self._usual_steps:,}; "
+            f"such short chains can agree on a rate that is too low, so {remedy}"
+        ]
 
     def _too_small(self) -> str:
         if not self._survey:

@@ -36,44 +36,48 @@ class Population:
         if 0 < filled < chains:
             self._resample()
 
-    def descend(self, power: float) -> None:
+    def go_down(self, steps: int, rungs: int) -> list[float]:
+        """To the target, in so many steps. Returns `log_ratio` at each rung below the top."""
+        falls = [0.0] * rungs
+        for step, power in enumerate(self._space.ladder(self.power, steps)[0][1:].tolist(), 1):
+            self.step()
+            self._descend(power)
+            falls[(step * rungs - 1) // steps] = self.log_ratio
+        return falls
+
+    def _descend(self, power: float) -> None:
         """Reweight the chains to a weaker noise."""
         log_partition = self._space.log_partition(power)
         gains = self._space.gains(self.sets, self.power, power)
         shares = self._shares * np.exp(gains - gains.max())
         self.log_ratio += math.log(shares.sum()) + gains.max() + self._log_partition - log_partition
-        self._shares, self.power, self._log_partition = shares / shares.sum(), power, log_partition
-        if 1 / np.sum(self._shares**2) < _LEAST_EVEN * len(shares):
+        self.power, self._log_partition = power, log_partition
+        self._reweight(shares)
+
+    def _reweight(self, shares: Floats) -> None:
+        self._shares = shares / shares.sum()
+        if 1 / np.sum(self._shares**2) < _LEAST_EVEN * len(shares) or not shares.all():
             self._resample()
 
     def _resample(self) -> None:
         places = np.arange(len(self._shares))
         teeth = (places + self._rng.random()) / len(places)
-        self._select(np.searchsorted(np.cumsum(self._shares)[:-1], teeth, side="right"))
-        self._shares = np.full(len(places), 1 / len(places))
-
-    def _select(self, parents: Numbers) -> None:
-        kernels.copy_sets(self.sets, parents, self._spare, np.arange(len(parents)))
+        parents = np.searchsorted(np.cumsum(self._shares)[:-1], teeth, side="right")
+        kernels.copy_sets(self.sets, parents, self._spare, places)
         self.sets, self._spare = self._spare, self.sets
+        self._shares = np.full(len(places), 1 / len(places))
 
     def step(self) -> None:
         """One Metropolis step of every chain."""
-        move = self._next_move()
+        move = self.moves[self._steps % len(self.moves)]
         self._steps += 1
         changed = self._propose(move, self._reach[move])
-        kept = self._accept(move, changed)
+        kept = changed[self._space.fails(self._spare, changed)]
         kernels.copy_sets(self._spare, kept, self.sets, kept)
         self.decodes += len(changed)
         self.accepted += len(kept)
         unharmed = 1 - (len(changed) - len(kept)) / len(self._shares)
         self._reach[move] = min(self._reach[move] * math.exp(_GAIN * (unharmed - _ACCEPTANCE)), 1.0)
-
-    def _next_move(self) -> str:
-        return self.moves[self._steps % len(self.moves)]
-
-    def _accept(self, move: str, changed: Numbers) -> Numbers:
-        """Those of the `changed` chains that take their proposal."""
-        return changed[self._space.fails(self._spare, changed)]
 
     def _propose(self, move: str, reach: float) -> Numbers:
         """Fill the spare sets, and return the chains whose proposal differs from their state."""

@@ -48,15 +48,20 @@ class Probes:
                 start, high = (middle, high) if self.fails_often(middle) else (start, middle)
         return start
 
-    def lowered(self, start: float) -> float:
-        """Walk on towards the target while failures can still be counted: a shorter ladder costs less."""
+    def lowered(self, start: float) -> tuple[float, float]:
+        """A power nearer the target at which failures can still be counted, and their rate there."""
         last = self.decodes + LOWERING_SHOTS - _LOW_SHOTS
         while start < 1 and self.decodes <= last:
             power = min(start + _STRIDE / self._space.speed(start), start * _LONGEST_STRIDE, 1.0)
-            if not self.fails_often(power, _LOW_SHOTS):
-                return power if self.counts[power][0] >= _LOW_FAILURES else start
+            is_often, failures = self.fails_often(power, _LOW_SHOTS), self.counts[power][0]
+            if failures < _LOW_FAILURES:
+                logs = np.log([(failures + 0.5) / _LOW_SHOTS, self.rate(start)])
+                rate = _LOW_FAILURES / _LOW_SHOTS
+                return float(np.interp(math.log(rate), logs, [power, start])), rate
             start = power
-        return start
+            if not is_often:
+                break
+        return start, self.rate(start)
 
     def scan(self) -> float:
         """Under post-selection, stronger noise fails more often only until it is discarded instead."""

@@ -3,18 +3,16 @@
 import itertools
 import math
 
+import attrs
 import numpy as np
 import pytest
 
 import qeccat_core as qc
-from qeccat_splitting import Splitting, kernels
-from qeccat_splitting.focused import FocusedPopulation, Locator
+from qeccat_splitting import Splitting, batches, kernels
+from qeccat_splitting.focused import FocusedPopulation
 from qeccat_splitting.kernels import Sets
 from qeccat_splitting.space import Space
-
-
-def as_sets(bits):
-    return Sets(np.argsort(1 - bits, axis=1, kind="stable").astype(np.int32), bits.sum(axis=1))
+from qeccat_splitting.spread import Spread
 
 
 def lines(*priors):
@@ -25,35 +23,89 @@ def lines(*priors):
     return qc.FaultModel(checks, identity[ends - 1], np.concatenate(priors))
 
 
-def test_the_core_is_the_true_side_of_the_logical_errors(point):
-    task = point(lines([0.1] * 3, [0.1] * 5, [0.1] * 3)).task
-    bits = np.array([[1, 0, 0, 1, 1, 0, 1, 0, 0, 0, 1], [1, 1, 0, 0, 1, 0, 0, 0, 1, 0, 1], [1] + [0] * 10])
-    found = Sets.empty(3, 11)
-    assert Locator(task, Space(task)).fails(as_sets(bits), np.arange(3), found).tolist() == [
-        True,
-        True,
-        False,
-    ]
-    assert [found.members[row, : found.sizes[row]].tolist() for row in range(3)] == [
-        [3, 4, 6],
-        [0, 1, 8, 10],
-        [],
-    ]
+class Erratic(Space):
+    """Fails on a random fifth of the sets, so adding a fault mends a failure as often as removing one."""
+
+    def fails(self, sets, rows):
+        return VERDICTS[numbers(sets)[rows]]
 
 
-@pytest.mark.parametrize("move", ["outside", "sweep"])
-def test_detailed_balance_among_failing_sets(point, move):
-    task, chains = point(lines([0.3, 0.2, 0.4], [0.25, 0.35, 0.3])).task, 40_000
-    space, rng, sets = Space(task), np.random.default_rng(1), Sets.empty(chains, 6)
-    assert space.failures(rng, 1.0, 4 * chains, sets) >= chains
-    population = FocusedPopulation(Locator(task, space), space, rng, sets, chains, 1.0)
-    population._next_move, population._reach[move] = lambda: move, 0.03 if move == "outside" else 0.5
-    before = kernels.total_weights(population.sets, 2.0 ** np.arange(6)).astype(int)
+VERDICTS, CHAINS = np.random.default_rng(3).random(64) < 0.2, 30_000
+
+
+def numbers(sets):
+    return kernels.total_weights(sets, 2.0 ** np.arange(6)).astype(int)
+
+
+def failing(space, power):
+    """The chance of each set and that it fails."""
+    bits, priors = np.arange(64)[:, None] >> np.arange(6) & 1, space.priors(power)
+    return np.where(bits, priors, 1 - priors).prod(axis=1) * VERDICTS
+
+
+@pytest.fixture
+def erratic(point):
+    space = Erratic(point(lines([0.1, 0.02, 0.2], [0.05, 0.15, 0.1])).task)
+    rng, sets = np.random.default_rng(1), Sets.empty(CHAINS, 6)
+    assert space.failures(rng, 0.3, 10 * CHAINS, sets) >= CHAINS
+    return space, FocusedPopulation(space, rng, sets, CHAINS, 0.3)
+
+
+def test_a_sweep_is_reversible_among_failing_sets(erratic):
+    _, population = erratic
+    population._reach["sweep"], before = 0.5, numbers(population.sets)
     population.step()
     flows = np.zeros((64, 64))
-    np.add.at(flows, (before, kernels.total_weights(population.sets, 2.0 ** np.arange(6)).astype(int)), 1)
-    assert np.trace(flows) < 0.8 * chains
+    np.add.at(flows, (before, numbers(population.sets)), 1)
+    assert np.trace(flows) < 0.95 * CHAINS
     assert np.all(np.abs(flows - flows.T) <= 4.5 * np.sqrt(flows + flows.T))
+
+
+def test_dips_keep_one_rung_in_equilibrium_and_weigh_each_failure_of_the_next(erratic):
+    (space, population), weights = erratic, np.zeros(CHAINS)
+    population._dip(0.7, 3, weights)
+    high, low = (failing(space, power) / failing(space, 0.3).sum() for power in (0.3, 0.7))
+    counts = np.bincount(numbers(population.sets), minlength=64)
+    assert np.all(np.abs(counts - CHAINS * high) <= 4.5 * np.sqrt(CHAINS * high))
+    sums, squares = (np.bincount(numbers(population._next), (weights / 3) ** k, 64) for k in (1, 2))
+    assert np.all(np.abs(sums - CHAINS * low) <= 4.5 * np.sqrt(squares + 1))
+    assert weights.max() > 6  # some thinned sets needed several tries
+
+
+def test_a_background_that_misleads_short_plain_chains_leaves_focused_ones_right():
+    """Three faults of five make a failure, among 2,000 that do not matter."""
+    checks = np.pad(lines([0.1] * 5).checks.toarray(), [(0, 0), (0, 2000)])
+    faults = qc.FaultModel(checks, np.eye(1, 2005, dtype=int), [1e-4] * 5 + [0.01] * 2000)
+    task = qc.Task(key="", stream="", problem=qc.Problem(faults), decoder=Majority(), method=Splitting())
+    given, exact = (
+        {"chains": 32, "start": 0.2, "shots": 2000, "steps": 256, "has_lethal": False},
+        10 * 1e-4**3,
+    )
+
+    def spread(focused):
+        groups = [batches.descent(task, seed, focused=focused, **given) for seed in range(8)]
+        return Spread.of([math.log(each["found"] / 2000 / exact) + each["log_ratios"][-1] for each in groups])
+
+    focused = spread(True)
+    assert focused.variance < 1 and abs(focused.log_mean) < 3 * focused.error
+    assert spread(False).log_mean < -3
+
+
+@attrs.frozen
+class Majority:
+    def compile(self, faults):
+        return Vote(faults)
+
+
+class Vote(qc.CompiledDecoder):
+    def decode_batch(self, detections):
+        return (np.bitwise_xor.accumulate(detections, axis=1).sum(axis=1, keepdims=True) > 2).astype(np.uint8)
+
+
+def test_groups_in_which_no_chain_is_left_give_no_rate(point, line):
+    outcome = point(line([1e-200] * 9), focus=True, steps=16).measure(max_shots=60_000)
+    assert (outcome.status, outcome.interval) == ("unconverged", None)
+    assert "have not mixed" in outcome.warnings[0]
 
 
 def agrees(outcome, exact):
@@ -80,7 +132,7 @@ def test_the_exact_rate(point, faults):
 
 def test_a_larger_budget_starts_where_failures_are_rarer(point, line):
     small, large = (point(line([3e-3] * 9), focus=True) for _ in range(2))
-    outcomes = small.measure(max_shots=75_000), large.measure(max_shots=500_000, max_failures=50)
+    outcomes = small.measure(max_shots=100_000), large.measure(max_shots=500_000, max_failures=50)
     high, low = (outcome.details["splitting"]["ladder"][0]["failure_rate"] for outcome in outcomes)
     assert low < 0.012 and high > 0.02
     assert agrees(outcomes[1], large.exact)
@@ -94,14 +146,11 @@ def test_a_log_whose_survey_did_not_focus_goes_on_as_it_began(point, line):
     assert "focused" not in outcome.details["splitting"]
 
 
-def test_a_decoder_that_chooses_no_faults_and_postselection_get_plain_chains(point, line, monkeypatch):
-    guarded = point(line([1e-3] * 5), rules={"detectors": [0]}, focus=True)
-    plain = point(line([1e-3] * 5), focus=True)
-    monkeypatch.delattr(type(plain.task.compiled.compiled[0]), "correct_batch")
-    for case in guarded, plain:
-        outcome = case.measure(max_shots=150_000, max_failures=20)
-        assert "focused" not in outcome.details["splitting"]
-        assert agrees(outcome, case.exact)
+def test_postselection_gets_plain_chains(point, line):
+    case = point(line([1e-3] * 5), rules={"detectors": [0]}, focus=True)
+    outcome = case.measure(max_shots=150_000, max_failures=20)
+    assert "focused" not in outcome.details["splitting"]
+    assert agrees(outcome, case.exact)
 
 
 @pytest.mark.parametrize(("count", "degree"), list(itertools.product([3999, 4000], [2, 3])))

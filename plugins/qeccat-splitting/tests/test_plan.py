@@ -73,3 +73,18 @@ def test_intervals_cover_although_most_runs_lack_the_rare_high_groups():
     draws = rng.lognormal(-0.045, 0.3, (1000, 16)) * np.where(rng.random((1000, 16)) < 0.04, 4, 1)
     intervals = [Spread.of(logs).interval() for logs in np.log(draws * 1e-6)]
     assert sum(low < 1.12e-6 < high for low, high in intervals) > 925
+
+
+@pytest.mark.parametrize(
+    ("steps", "max_shots", "remedy"),
+    [
+        (16, 10**6, "leave out steps"),
+        (None, 15_000, "raise max_shots"),
+        (32, 10**6, None),
+        (None, 10**6, None),
+    ],
+)
+def test_chains_far_shorter_than_usual_say_so(steps, max_shots, remedy):
+    outcome = replay(0.01, steps, max_shots=max_shots)
+    assert outcome.status == "measured"
+    assert [warning.rpartition(", so ")[2] for warning in outcome.warnings] == [remedy] * bool(remedy)

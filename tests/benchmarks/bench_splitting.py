@@ -160,6 +160,7 @@ def families():
             for focus in (False, True):
                 tables = {"simulator": {"name": "frame", "dem": str(path)}, "decoder": MATCHING}
                 tables["memory"] = {"method": {"name": "splitting", "focus": focus}}
+                tables["memory"]["max_failures"] = 25 if focus else 100  # a focused group costs far more
                 report_coverage(f"{title}, focus = {focus}", tables, exact)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 import qeccat_core as qc
 from qeccat_core.arrays import Floats
@@ -145,12 +146,15 @@ class SplittingPlan:
         self._rungs.append(rungs)
         self._targets.append(float(np.logaddexp(*parts)))
 
+    def _spread(self, logs: ArrayLike) -> Spread:
+        return Spread.of_large(logs, _UNMIXED, _FEWEST_GROUPS) if self._focused else Spread.of(logs)
+
     def _decide(self) -> None:
         groups = len(self._targets)
         self.done = self._affordable(self._steps) <= 0
         if groups % max(_FEWEST_GROUPS, 1 << max(groups.bit_length() - 5, 0)):  # keeps long runs linear
             return
-        spread = Spread.of(self._targets)
+        spread = self._spread(self._targets)
         # Focused groups are dear, and are given up only if they cannot be trusted.
         too_wide = _UNMIXED if self._focused else _TOO_WIDE
         if spread.variance > too_wide and self._steps and not self._fixed_steps:
@@ -172,7 +176,7 @@ class SplittingPlan:
     def _of_all_shots(self) -> qc.Outcome:
         if not self._targets:
             return self._outcome(None, None, "unconverged", self._too_small())
-        spread = Spread.of(self._targets)
+        spread = self._spread(self._targets)
         if spread.log_mean == -math.inf and not self._steps:
             interval = qc.binomial_interval(0, spread.groups * self._start_shots)
             return self._outcome(
@@ -192,14 +196,15 @@ class SplittingPlan:
     ) -> qc.Outcome:
         details = {}
         if self._targets:
-            variance = Spread.of(self._targets).variance
+            spread = self._spread(self._targets)
+            focus = {"focused": True, "bent": self._bent, "paired": spread.groups < len(self._targets)}
             details = {
                 "groups": len(self._targets),
                 "steps": self._steps,
-                "spread": math.sqrt(variance) if variance < math.inf else None,
+                "spread": math.sqrt(spread.variance) if spread.variance < math.inf else None,
                 "lethal_chance": self._survey["lethal_chance"],
                 "ladder": self._ladder(),
-            } | ({"focused": True, "bent": self._bent} if self._focused else {})
+            } | (focus if self._focused else {})
         return qc.Outcome(
             shots=self._decodes,
             failures=self._failures,
@@ -216,7 +221,7 @@ class SplittingPlan:
         """The rungs from the top, as far as the groups agree."""
         rungs = []
         for mean_faults, logs in zip(self._survey["mean_faults"], np.transpose(self._rungs), strict=True):
-            spread = Spread.of(logs)
+            spread = self._spread(logs)
             if spread.variance > _UNMIXED or not self._steps:
                 break
             rate = math.exp(spread.log_mean)

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 # A family of failures that few chains hold makes a rare group far higher than the rest, and a run may have
 # none. The upper end allows for one more group that exceeds the mean by this many means, or deviations.
 _UNSEEN, _UNSEEN_DEVIATIONS = 1.5, 5
+# On large models such groups are higher, and the others agree more closely than the tail would suggest.
+_UNSEEN_IF_LARGE = 3
 
 
 class Spread(NamedTuple):
@@ -18,6 +20,20 @@ class Spread(NamedTuple):
     log_mean: float
     error: float
     variance: float
+    unseen: float = _UNSEEN
+
+    @classmethod
+    def of_large(cls, log_rates: ArrayLike, widest: float, fewest: int) -> "Spread":
+        """For focused chains. Groups whose variance is over `widest` count in pairs, if that leaves `fewest`.
+
+        Otherwise a run that happens on a high group would give no rate, and only the low ones would report.
+        """
+        logs = np.asarray(log_rates, float)
+        spread = cls.of(logs)
+        if spread.variance > widest and len(logs) >= 2 * fewest:
+            pairs = np.array_split(logs, len(logs) // 2)
+            spread = cls.of([np.logaddexp.reduce(pair) - math.log(len(pair)) for pair in pairs])
+        return spread._replace(unseen=_UNSEEN_IF_LARGE)
 
     @classmethod
     def of(cls, log_rates: ArrayLike) -> "Spread":
@@ -37,6 +53,6 @@ class Spread(NamedTuple):
         from scipy.special import stdtrit
 
         quantile, error = float(stdtrit(self.groups - 1, 0.975)), max(self.error, least_error)
-        unseen = min(_UNSEEN, _UNSEEN_DEVIATIONS * math.sqrt(self.variance)) / self.groups
+        unseen = min(self.unseen, _UNSEEN_DEVIATIONS * math.sqrt(self.variance)) / self.groups
         high = self.log_mean + quantile * math.hypot(error, unseen)
         return math.exp(self.log_mean - quantile * error), math.exp(min(high, 0.0))

@@ -88,3 +88,19 @@ def test_chains_far_shorter_than_usual_say_so(steps, max_shots, remedy):
     outcome = replay(0.01, steps, max_shots=max_shots)
     assert outcome.status == "measured"
     assert [warning.rpartition(", so ")[2] for warning in outcome.warnings] == [remedy] * bool(remedy)
+
+
+@pytest.mark.parametrize(("deviation", "fewest", "most"), [(1.0, 850, 1000), (1.3, 450, 700), (2.5, 0, 50)])
+def test_pairs_give_more_runs_a_rate_and_few_a_wrong_one(deviation, fewest, most):
+    draws = np.random.default_rng(0).normal(-10 - deviation**2 / 2, deviation, (1000, 17))
+    spreads = [Spread.of_large(logs, widest=1, fewest=8) for logs in draws]
+    intervals = [spread.interval() for spread in spreads if spread.variance <= 1]
+    assert fewest <= len(intervals) <= most
+    assert sum(not low < math.exp(-10) < high for low, high in intervals) < 50
+
+
+def test_too_few_groups_are_not_paired():
+    logs = [0.0, 3.0] * 8
+    assert Spread.of_large(logs[:15], widest=1, fewest=8).variance > 1
+    paired = Spread.of_large(logs, widest=1, fewest=8)
+    assert (paired.groups, paired.log_mean) == (8, pytest.approx(Spread.of(logs).log_mean))

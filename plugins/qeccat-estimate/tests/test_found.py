@@ -39,7 +39,7 @@ def test_its_rate_is_labelled_as_a_carried_measurement(estimate, capsys):
 def test_the_budget_is_held_at_the_upper_end(estimate):
     row, block = estimate(**tables()), carried_blocks()[NAME]
     exposure = row.expected_errors.phase_flips / block.rate
-    worst = exposure * block.long_upper + row.expected_errors.bit_flips
+    worst = exposure * max(block.long_upper, block.interval[1]) + row.expected_errors.bit_flips
     budgets = [{"error_budget": -math.expm1(-worst * factor)} for factor in (0.99, 1.01)]
     assert [estimate(**tables(estimate=each)).status == "feasible" for each in budgets] == [False, True]
 

@@ -23,7 +23,7 @@ class Block:
     """A code with `gates` CNOTs in a round, and its phase flips per cycle per logical qubit.
 
     rate, interval: as measured with `decoder` over `rounds`, by the experiment `source`.
-    long_upper:     the upper end, at 95%, of the rate over `long_rounds`, which is higher.
+    long_upper:     the upper end, at 95%, of the rate over `long_rounds`.
     """
 
     name: str
@@ -75,7 +75,8 @@ class Block:
             assumptions=(
                 f"phase flips per cycle per logical qubit are those that qeccat carries: {formula}",
                 "longer runs fail more often per cycle, so the budget is held at "
-                f"{number(self.long_upper, 2)}, the upper end over {self.long_rounds} rounds",
+                f"{number(self.caution * self.rate, 2)}, the higher of the upper ends over {self.rounds} and "
+                f"{self.long_rounds} rounds",
             ),
             fit={"source": CARRIED, "label": self.name, "formula": formula, "decades": None}
             | {"measurement": measurement},

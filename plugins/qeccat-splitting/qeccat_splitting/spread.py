@@ -14,7 +14,7 @@ _UNSEEN_IF_LARGE = 3
 
 
 class Spread(NamedTuple):
-    """ln of the groups' mean, its standard error, and the variance of one group's ln rate."""
+    """ln of the groups' mean, its error, the variance of a group's ln rate, and the allowance above."""
 
     groups: int
     log_mean: float

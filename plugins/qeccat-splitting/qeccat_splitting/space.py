@@ -27,7 +27,7 @@ class Space:
         chances = np.where(likely, 1 - faults.priors, faults.priors)
         possible = np.flatnonzero(chances > 0)
         self.weights: Floats = np.log1p(-chances[possible]) - np.log(chances[possible])
-        self.count, self.possible, self.likely = len(possible), possible, likely.astype(np.uint8)
+        self.count = len(possible)
         checks, observables = faults.checks.take_columns(possible), faults.observables.take_columns(possible)
         self.checks, self.observables = checks, observables
         self.rows = Rows.of(checks)

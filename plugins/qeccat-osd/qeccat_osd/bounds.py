@@ -10,7 +10,7 @@ import numpy as np
 from qeccat_bp import Sparse
 from qeccat_core.arrays import Indices, Numbers, Unsigned, Words
 from qeccat_core.jit import inline, kernel
-from qeccat_osd.elimination import ONE, SOURCE, TARGET
+from qeccat_osd.elimination import ONE, SOURCE, STRIDE, TARGET
 from qeccat_osd.intrinsics import WORDS, load, store, weigh, xor
 from qeccat_osd.state import (
     Patch,
@@ -20,7 +20,10 @@ from qeccat_osd.state import (
 )
 
 _BITS = 64 * WORDS
-_SHARED_BITS = 4 * _BITS
+_FEWEST_SHARED, _MOST_SHARED = (
+    7,
+    32,
+)  # words for the pivots outside the solution, before rounding up to a block
 _DEAREST = 2**31 - 1
 _GRADES, _GRADE = 256, 2**17  # a grade is an eighth of a unit of log-odds
 
@@ -57,7 +60,10 @@ def _arrange(rows: Unsigned, costs: Numbers) -> tuple[Unsigned, Indices, Numbers
         shelf = _shelf(costs[row])
         ordered[shelves[shelf]] = row
         shelves[shelf] += 1
-    gain_words, layers = (gains + 63) // 64, max((pivots - gains + _SHARED_BITS - 1) // _SHARED_BITS, 1)
+    gain_words = (gains + 63) // 64
+    blocks = (gain_words + min(max(gain_words // 2, _FEWEST_SHARED), _MOST_SHARED) + WORDS - 1) // WORDS
+    shared = _BITS * blocks - 64 * gain_words
+    layers = max((pivots - gains + shared - 1) // shared, 1)
     words = gain_words + (pivots - gains + 64 * layers - 1) // (64 * layers)
     bits, least = np.empty(pivots, np.int32), np.full((words + WORDS - 1) // WORDS * WORDS, _DEAREST)
     start = 0
@@ -77,9 +83,10 @@ def _invert(patch: Patch, owners: Unsigned, bits: Indices, block: int, table: Wo
     nothing = load(table, len(table) // WORDS - 1)
     for row in rows:
         store(table, row, nothing)
-    for index, bit in enumerate(bits):
-        if bit // _BITS == block:
-            table[WORDS * owners[index] + (bit >> 6) % WORDS] = ONE << np.uint64(bit & 63)
+    for index in range(unsigned(len(bits))):
+        bit = unsigned(bits[index]) - unsigned(_BITS * block)
+        if bit < _BITS:
+            table[unsigned(WORDS) * owners[index] + (bit >> unsigned(6))] = ONE << (bit & unsigned(63))
     for index in range(len(additions) - 1, -1, -1):
         source, target = additions[np.uint64(index), SOURCE], additions[np.uint64(index), TARGET]
         store(table, source, xor(load(table, source), load(table, target)))
@@ -109,8 +116,11 @@ def shortlist(
         cutoff, kept = 1 << 62 if gains_ahead else bar, np.uint64(0)
         for index in range(count):
             fault, cycle = spares[index], nothing
-            for entry in range(starts[fault], starts[fault + ONE]):
-                cycle = xor(cycle, load(table, detectors[entry]))
+            entry = unsigned(starts[fault])
+            while entry != starts[fault + ONE]:
+                for offset in range(STRIDE):
+                    cycle = xor(cycle, load(table, detectors[entry + unsigned(offset)]))
+                entry += unsigned(STRIDE)
             bound = bounds[index] + weigh(cycle, rates)
             spares[kept], bounds[kept] = fault, bound
             kept += np.uint64(bound < cutoff)

@@ -15,7 +15,7 @@ from qeccat_osd.state import (
     Chart,
     Prices,
 )
-from qeccat_osd.sweep import add_to_each, price
+from qeccat_osd.sweep import add_to_64, price
 
 
 @kernel
@@ -55,7 +55,7 @@ def descend(
             for row in touched[:size]:
                 if words[row] & mask:
                     costs[row] = -costs[row]
-                    add_to_each(changes, 0, words[row], 2 * costs[row])
+                    add_to_64(changes, words[row], 2 * costs[row])
             changes[best] = gain  # flipping it back would lose as much
             flipped ^= mask
         for bit, fault in enumerate(group):

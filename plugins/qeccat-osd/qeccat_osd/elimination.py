@@ -9,20 +9,20 @@ import numpy as np
 
 import qeccat_core as qc
 from qeccat_bp import Sparse, sparse
-from qeccat_core.arrays import Floats, Unsigned, Words
-from qeccat_core.jit import inline, kernel, trailing_zeros
-from qeccat_osd.intrinsics import prefetch
-from qeccat_osd.state import (
-    UNIT,
-    Additions,
-    Basis,
-    Model,
-)
+from qeccat_core.arrays import Bits, Floats, Unsigned, Words
+from qeccat_core.jit import inline, kernel
+from qeccat_osd.state import UNIT, Additions, Basis, Model, signed, unsigned
 
 ONE = np.uint64(1)
 SOURCE, TARGET = 0, 1
+STRIDE = 4  # a padded column's length is a multiple of this, so that loops over it are unrolled
 
 _PADDED_DEGREE = 8
+_CHUNK = 64  # faults that are tested against the prints at once
+_ODD, _SEEN = 1, 2  # the marks of a row in the column under reduction
+_PAIR = unsigned(2)  # entries of one addition
+_LONG = 2 * 16  # entries in the additions of one pivot
+_HALF = np.uint64(32)
 
 
 @kernel
@@ -30,18 +30,6 @@ def replay(additions: Additions, words: Words) -> None:
     """Apply the row additions to `words`, one for each detector."""
     for index in range(len(additions)):
         words[additions[index, TARGET]] ^= words[additions[index, SOURCE]]
-
-
-@inline
-def _toggle(pending: Words, occupied: Words, shift: np.uint64, place: np.uint64) -> np.uint64:
-    """Flip a bit of `pending`. `occupied` has a bit for each of its words that may be nonzero.
-
-    Returns the bit of the place's region. There are under 64 regions, of 2**`shift` words of `occupied`.
-    """
-    word = place >> np.uint64(6)
-    pending[word] ^= ONE << (place & np.uint64(63))
-    occupied[word >> np.uint64(6)] |= ONE << (word & np.uint64(63))
-    return ONE << (word >> np.uint64(6) >> shift)
 
 
 @kernel
@@ -63,10 +51,44 @@ def _fingerprint(labels: Words, pivot_rows: Unsigned, lower: Additions, prints: 
 def residue(padded: Sparse, prints: Words, fault: int) -> np.uint64:
     """The XOR of the prints of a fault's detectors."""
     starts, detectors = padded
-    total = np.uint64(0)
-    for entry in range(starts[fault], starts[fault + 1]):
-        total ^= prints[detectors[entry]]
-    return total
+    entry, total = np.uint64(starts[fault]), np.uint64(0)
+    while True:
+        for offset in range(STRIDE):
+            total ^= prints[detectors[entry + np.uint64(offset)]]
+        entry += np.uint64(STRIDE)
+        if entry == starts[np.uint64(fault) + ONE]:
+            return total
+
+
+@kernel
+def _unspanned(padded: Sparse, prints: Words, faults: Unsigned, kept: Unsigned) -> int:
+    """Put in `kept` those of `faults` that the prints do not show to be in the span. Returns how many."""
+    count = np.uint64(0)
+    for index in range(np.uint64(len(faults))):
+        kept[count] = faults[index]
+        count += np.uint64(residue(padded, prints, faults[index]) != 0)
+    return signed(count)
+
+
+@inline
+def _flip(
+    row: int, marks: Bits, ages: Unsigned, seen: Unsigned, size: int, queue: Unsigned, queued: int
+) -> tuple[int, int]:
+    """Flip a row of the column. A new one joins `seen`, and `queue` if it is added to other rows."""
+    mark, seen[size], queue[queued] = marks[row], row, ages[row]
+    marks[row] = mark ^ _ODD | _SEEN
+    return size + unsigned(mark == 0), queued + unsigned((mark == 0) & (ages[row] > 0))
+
+
+@inline
+def _oldest(queue: Unsigned, left: int) -> np.uint64:
+    """Take the least entry out of a queue of `left` + 1."""
+    least = last = queue[left]
+    for index in range(left):
+        least = min(least, queue[index])
+    for index in range(left):  # a select, which is vectorised where a search would not be
+        queue[index] = last if queue[index] == least else queue[index]
+    return np.uint64(least)
 
 
 @kernel
@@ -74,92 +96,85 @@ def eliminate(model: Model, order: Unsigned, fired: Unsigned, basis: Basis) -> i
     """Fill `basis` with the independent faults in `order`.
 
     Stops at the model's rank, or soon after the detectors `fired`, unless there are none, are in the span.
-    Returns the number of additions, or -1 if they do not fit.
+    Returns the number of additions, or -1 if they do not fit. Most columns meet three or four rows, so the
+    time goes to mispredicted branches, and the loops have as few as they can.
     """
-    padded, labels, rank = model.padded, model.labels, model.rank
-    (starts, detectors), (additions, pivots, prints) = padded, basis
-    rows = len(labels)
-    pivots[:] = -1
-    # A column under reduction is a set of places: first the pivots by age, then the pivot-free rows.
-    place_of, row_at = np.empty(rows, np.uint32), np.empty(2 * rows, np.uint32)
-    shift = np.uint64(0)
-    while np.uint64(rows // 2048) >> shift >= 63:
-        shift += ONE
-    pending, occupied = np.zeros(rows // 32 + 1, np.uint64), np.zeros(64 << np.int64(shift), np.uint64)
-    load, lower_starts = np.empty(rows, np.float32), np.empty(rows + 1, np.uint32)
-    visited = np.empty(rows, np.uint32)
+    padded, labels, (additions, pivots, prints) = model.padded, model.labels, basis
+    (starts, detectors), rows, flat = padded, len(labels), additions.reshape(-1)
+    # Pivots count from 1. A row's age is that number, or 0 if it is added to no other; its load is 0 once
+    # it is a pivot. The additions of the pivot of age a are `flat[ends[a - 1] : ends[a]]`.
+    ages, ends = np.zeros(rows + 1, np.uint32), np.zeros(rows + 1, np.uint32)
+    loads, marks = np.ones(rows, np.float32), np.zeros(rows + 1, np.uint8)
+    seen, queue = np.empty(rows + 1, np.uint32), np.empty(rows + 1, np.uint32)
+    row_at, chunk, load_keys = np.empty(rows, np.uint32), np.empty(_CHUNK, np.uint32), loads.view(np.uint32)
     for row in range(rows):
-        place_of[row], row_at[rows + row], load[row], prints[row] = rows + row, row, 1, labels[row]
-    prints[rows] = lower_starts[0] = 0
-    # L grows from the front of `additions`, and U, which is applied last pivot first, from the back.
-    found = lower = wasted = 0
-    upper = len(additions)
-    for position, fault in enumerate(order):
-        if found == rank:
+        pivots[row], prints[row] = -1, labels[row]
+    prints[rows], marks[rows] = 0, _SEEN  # of the padding
+    # L grows from the front of `flat`, and U, which is applied last pivot first, from the back.
+    found, lower, upper, wasted = unsigned(0), unsigned(0), unsigned(len(flat)), 0
+    for first in range(0, len(order), _CHUNK):
+        if signed(found) == model.rank:
             break
-        if position + 16 < len(order):  # in a long experiment the columns do not fit the cache
-            prefetch(starts, order[position + 16])
-            prefetch(detectors, starts[order[position + 8]])
-        if wasted > (lower + rows) // 128:  # stale prints have cost about as much as new ones will
-            _fingerprint(labels, row_at[:found], additions[:lower], prints)
+        if wasted > (signed(lower) // 2 + rows) // 128:  # stale prints have cost as much as new ones will
+            _fingerprint(labels, row_at[:found], additions[: lower // _PAIR], prints)
             wasted, unexplained = 0, np.uint64(0)
             for row in fired:
                 unexplained ^= prints[row]
             if len(fired) and not unexplained:
                 break
-        if not residue(padded, prints, fault):
-            continue
+        for position in range(_unspanned(padded, prints, order[first : first + _CHUNK], chunk)):
+            fault, size, queued = chunk[unsigned(position)], unsigned(0), unsigned(0)
+            entry = unsigned(starts[fault])
+            while entry != starts[fault + ONE]:
+                for offset in range(STRIDE):
+                    row = detectors[entry + unsigned(offset)]
+                    size, queued = _flip(row, marks, ages, seen, size, queue, queued)
+                entry += unsigned(STRIDE)
+            while queued:
+                queued -= unsigned(1)
+                age = _oldest(queue, queued)
+                entry = unsigned(ends[age - ONE])
+                if marks[flat[entry]] & _ODD:
+                    is_long = ends[age] - entry > _LONG  # then most of its rows have been seen
+                    while entry != ends[age]:
+                        row, entry = flat[entry + ONE], entry + _PAIR
+                        if is_long and marks[row]:
+                            marks[row] ^= _ODD
+                        else:
+                            size, queued = _flip(row, marks, ages, seen, size, queue, queued)
+            if lower + _PAIR * size + _PAIR > upper:
+                return -1
 
-        regions = np.uint64(0)
-        for entry in range(starts[fault], starts[fault + 1]):
-            if detectors[entry] < rows:
-                regions |= _toggle(pending, occupied, shift, np.uint64(place_of[detectors[entry]]))
-        size = eliminated = 0
-        group = np.uint64(0)
-        while regions:
-            group = max(group, np.uint64(trailing_zeros(regions)) << shift)
-            while occupied[group]:
-                word = np.uint64(64) * group + np.uint64(trailing_zeros(occupied[group]))
-                while pending[word]:
-                    place = np.uint64(64) * word + np.uint64(trailing_zeros(pending[word]))
-                    pending[word] &= pending[word] - ONE
-                    visited[size] = row_at[place]
-                    size += 1
-                    if place < rows:
-                        eliminated = size
-                        for index in range(lower_starts[place], lower_starts[place + ONE]):
-                            later = np.uint64(place_of[additions[index, TARGET]])
-                            regions |= _toggle(pending, occupied, shift, later)
-                occupied[group] &= occupied[group] - ONE
-            group += ONE
-            regions &= ~np.uint64(0) << (group >> shift)
-        if eliminated == size:
-            wasted += 1
-            continue
-        if lower + size > upper:
-            return -1
+            # Odd rows go to U if they are pivots, or else to `queue`, where the least loaded one becomes the
+            # new pivot. That makes the least fill-in; on a graph it is union by size.
+            top, free, least = upper, unsigned(0), ~np.uint64(0)
+            for index in range(size):
+                row = flat[top - ONE] = queue[free] = seen[index]
+                is_odd, marks[row] = unsigned(marks[row] & _ODD), 0
+                is_free = is_odd & unsigned(load_keys[row] > 0)
+                top, free = top - _PAIR * (is_odd ^ is_free), free + is_free
+                least = min(least, np.uint64(load_keys[row]) << _HALF | np.uint64(row) | is_free - ONE)
+            if not free:
+                wasted += 1
+                continue
+            pivot, load = np.uint32(least), loads[np.uint32(least)]
+            while upper > top:
+                upper -= _PAIR
+                flat[upper] = pivot
+            for index in range(free):
+                row = queue[index]
+                flat[lower], flat[lower + ONE] = pivot, row
+                loads[row] += load
+                lower += _PAIR * unsigned(row != pivot)
+            pivots[pivot], row_at[found], loads[pivot], found = fault, pivot, 0, found + unsigned(1)
+            ages[pivot], ends[found] = found * unsigned(free > 1), lower
+            if signed(found) == model.rank:
+                break
 
-        # The least loaded row makes the least fill-in; on a graph this is union by size.
-        pivot = visited[eliminated]
-        for index in range(eliminated + 1, size):
-            pivot = visited[index] if load[visited[index]] < load[pivot] else pivot
-        pivots[pivot], place_of[pivot], row_at[found] = fault, found, pivot
-        for index in range(eliminated):
-            upper -= 1
-            additions[upper, SOURCE], additions[upper, TARGET] = pivot, visited[index]
-        for index in range(eliminated, size):
-            if visited[index] != pivot:
-                additions[lower, SOURCE], additions[lower, TARGET] = pivot, visited[index]
-                load[visited[index]] += load[pivot]
-                lower += 1
-        found += 1
-        lower_starts[found] = lower
-
-    _fingerprint(labels, row_at[:found], additions[:lower], prints)
-    for index in range(len(additions) - upper):
-        additions[lower + index, SOURCE] = additions[upper + index, SOURCE]
-        additions[lower + index, TARGET] = additions[upper + index, TARGET]
-    return lower + len(additions) - upper
+    _fingerprint(labels, row_at[:found], additions[: lower // _PAIR], prints)
+    for index in range(unsigned(len(flat)) - upper):
+        flat[lower + index] = flat[upper + index]
+    return (signed(lower) + len(flat) - signed(upper)) // 2
 
 
 def matrix_rank(padded: Sparse, labels: Words) -> int:
@@ -186,9 +201,8 @@ def new_model(checks: qc.BinaryMatrix, weights: Floats) -> Model:
 def _padded(columns: qc.BinaryMatrix) -> Sparse:
     """The detectors of each fault, filled up with one past the last: loops of one length are predictable."""
     degrees = columns.row_weights
-    starts = np.concatenate(
-        [[0], np.cumsum(np.maximum(degrees, min(degrees.max(initial=0), _PADDED_DEGREE)))]
-    )
+    lengths = np.maximum(degrees, min(degrees.max(initial=1), _PADDED_DEGREE))
+    starts = np.concatenate([[0], np.cumsum(-(-lengths // STRIDE) * STRIDE)])
     detectors = np.full(starts[-1], columns.shape[1], np.uint32)
     detectors[np.arange(columns.nnz) + np.repeat(starts[:-1] - columns.indptr[:-1], degrees)] = (
         columns.indices

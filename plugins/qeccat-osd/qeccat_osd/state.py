@@ -21,7 +21,7 @@ class Model(NamedTuple):
     """A fault model, as OSD sees it."""
 
     columns: Sparse  # the detectors of each fault
-    padded: Sparse  # the same, filled up with one past the last detector
+    padded: Sparse  # the same, filled up to a multiple of STRIDE with one past the last detector
     weights: Numbers
     labels: Words  # a random word for each detector
     rank: int

@@ -38,6 +38,13 @@ def add_to_each(totals: Numbers, offset: int, word: np.uint64, amount: int) -> N
         word &= word - ONE
 
 
+@inline
+def add_to_64(totals: Numbers, word: np.uint64, amount: int) -> None:
+    """The same for 64 totals, in vectors: quicker where a word has several bits."""
+    for bit in range(64):
+        totals[bit] += amount if word >> np.uint64(bit) & ONE else 0
+
+
 @kernel
 def best_pair(columns: Sparse, whole: Patch, prices: Prices, spares: Unsigned) -> tuple[int, Unsigned]:
     """The least change in weight from flipping two cycles of `spares`, and those two; or 0 and none."""
@@ -114,4 +121,5 @@ def price(
     for bit, fault in enumerate(spares):
         changes[bit] = weights[fault]
     for row in patch.rows:
-        add_to_each(changes, 0, words[row], costs[row])
+        if words[row]:
+            add_to_64(changes, words[row], costs[row])

@@ -37,6 +37,11 @@ class Postselection:
                 object.__setattr__(self, key, tuple(sorted(set(numbers))))
 
     @property
+    def revision(self) -> int:
+        """Counts that other ways of computing the confidence gave are left aside."""
+        return int(self.min_confidence is not None)
+
+    @property
     def is_empty(self) -> bool:
         return not self.detectors and not self.observables and self.min_confidence is None
 

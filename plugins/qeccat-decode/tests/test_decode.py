@@ -125,16 +125,15 @@ def test_confidences_are_written_and_discard(record, write, decode, small_batche
 
 
 def test_matchings_confidence_is_calibrated_on_a_surface_code(record):
-    """The gap counts one explanation of each class, so it may overstate the log odds: by under a fifth."""
     circuit, detections, flips = record(distance=5, rounds=5, shots=40_000)
     predicted, odds = (
         qeccat_stim.circuit_problem(circuit).compile(qc.create("decoder", "mwpm")).assess(detections)
     )
     wrong = (predicted != flips)[:, 0]
-    for low, high in ((0, 1), (1, 2), (2, 4), (4, 6), (6, np.inf)):
+    for low, high in ((-np.inf, 1), (1, 2), (2, 4), (4, np.inf)):
         inside = (low <= odds) & (odds < high)
-        least, most = ((1 / (1 + np.exp(share * odds[inside]))).sum() for share in (1, 0.8))
-        assert least - 4 * least**0.5 < wrong[inside].sum() < most + 4 * most**0.5
+        expected = (1 / (1 + np.exp(odds[inside]))).sum()
+        assert abs(wrong[inside].sum() - expected) < 3 * expected**0.5
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _HEAVIEST = 1 << 23  # PyMatching keeps whole weights below 2**24 as they are
 _TRACKED = 64  # up to this many observables, PyMatching follows them as it matches
 _LARGE_BATCH = 1024
+_TRACED_BYTES = 1 << 22  # of chosen links, held at once
 
 
 class CompiledMatching(qc.CompiledDecoder):
@@ -53,13 +54,19 @@ class CompiledMatching(qc.CompiledDecoder):
         return super().assess(detections)
 
     def assess_batch(self, detections: Bits) -> tuple[Bits, Floats]:
-        return self.decode_batch(detections), self._prepared_gaps().of(self._graph.residual(detections))
+        gaps, step = self._prepared_gaps(), max(_TRACED_BYTES // (len(self._graph.ends) + 1), 1)
+        odds = [gaps.of(detections[start : start + step]) for start in range(0, len(detections), step)]
+        return self.decode_batch(detections), np.concatenate([[], *odds])
 
     def _prepared_gaps(self) -> "Gaps":
         from qeccat_mwpm.gap import Gaps
 
-        self._gaps = self._gaps or Gaps(self._graph)
+        self._gaps = self._gaps or Gaps(self._graph, self._links)
         return self._gaps
+
+    def _links(self, detections: Bits) -> Bits:
+        graph = self._graph
+        return self._match("links", qc.BinaryMatrix.identity(len(graph.links)), graph.relevant(detections))
 
     def _match(self, name: str, outputs: qc.BinaryMatrix, detections: Bits, *, packed: bool = False) -> Bits:
         if name not in self._matchers:

@@ -1,26 +1,31 @@
-"""The complementary gap: how much heavier the lightest explanation in any other logical class is.
+"""The log odds of a matching's class: the complementary gap, corrected by the short cycles on each side.
 
-Another class differs in some observable, within some connected part of the graph, so each such pair is
-searched alone. Adding detectors to the observable moves it off the inner edges. The boundary edges that
-still flip it then end on one new node, and firing that node or not chooses the class (Gidney, Newman,
-Brooks and Jones, arXiv:2312.04522).
+The gap is how much heavier the lightest explanation in any other logical class is. Another class differs in
+some observable, within some connected part of the graph, so each such pair is searched alone. Adding
+detectors to the observable moves it off the inner edges. The boundary edges that still flip it then end on
+one new node, and firing that node or not chooses the class (Gidney, Newman, Brooks and Jones,
+arXiv:2312.04522).
 
 Inner edges that keep the observable form its *seam*. They are held as the decoder chose them, then changed
 one at a time. That is exact for parallel edges. On a torus it finds every loop that crosses the seam once,
 so there the gap is an upper bound.
 """
 
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from pymatching import Matching
-from scipy.sparse import coo_matrix, csc_matrix
+from scipy.sparse import coo_matrix, csc_matrix, identity
 from scipy.sparse.csgraph import connected_components
 
 import qeccat_core as qc
 from qeccat_core.arrays import Bits, Bools, Floats, Numbers
+from qeccat_mwpm.cycles import Cycles
+from qeccat_mwpm.slope import fitted_slope
 
 SEAM_EDGES = 5_000  # each costs a matching for every shot
+_SAMPLES, _SAMPLE_SHOTS, _SAMPLE_EDGES = 16, 2048, 1 << 21  # at most, for the slope; edges of all matchings
 
 
 class _Edges(NamedTuple):
@@ -35,9 +40,12 @@ class _Edges(NamedTuple):
 
 
 class Gaps:
-    """The gaps of a graph's shots, in natural log odds; infinite where no other class is possible."""
+    """The natural log odds of a graph's shots; infinite where no other class is possible.
 
-    def __init__(self, graph: qc.DecodingGraph) -> None:
+    `match` gives the links that the decoder chooses for some detections.
+    """
+
+    def __init__(self, graph: qc.DecodingGraph, match: Callable[[Bits], Bits]) -> None:
         priors, ends = graph.edges.priors, graph.ends.astype(np.int64)
         uncertain = (priors > 0) & (priors < 1)
         with np.errstate(divide="ignore"):
@@ -50,73 +58,116 @@ class Gaps:
         inner, size = edges.ends[edges.ends[:, 1] >= 0], graph.faults.num_detectors
         joined = coo_matrix((np.ones(len(inner), bool), tuple(inner.T)), (size, size))
         parts = connected_components(joined, directed=False)[1][edges.ends[:, 0]]
-        self._parts: list[tuple[Numbers, list[_Search]]] = []
+        self._graph, self._match = graph, match
+        self._parts: list[tuple[Numbers, _Part]] = []
         for part in np.unique(parts[flips.row_weights > 0]):
             chosen = np.flatnonzero(parts == part)
-            own = edges.take(chosen)
-            detectors = np.unique(own.ends[own.ends >= 0])
-            own = own._replace(ends=np.where(own.ends < 0, -1, np.searchsorted(detectors, own.ends)))
-            supports = dict.fromkeys(tuple(row) for row in flips.take_rows(chosen).T.supports() if row)
-            searches = [_Search(own, np.isin(np.arange(len(chosen)), row)) for row in supports]
-            self._parts.append((detectors, searches))
-        seams = sum(len(search.seam.ends) for _, searches in self._parts for search in searches)
+            self._parts.append((usable[chosen], _Part(edges.take(chosen), flips.take_rows(chosen))))
+        searches = [search for _, part in self._parts for search in part.searches]
+        seams = sum(len(search.seam.ends) for search in searches)
         if seams > SEAM_EDGES:
             raise qc.InputError(
                 f"mwpm's confidence would take {seams:,} matchings a shot, past the limit of {SEAM_EDGES:,}, "
                 'since the observables cannot be moved to a boundary; use "bp-osd"'
             )
+        work = len(ends) + sum(len(search.flips) * len(search.seam.ends) for search in searches)
+        is_exact = not any(part.has_loops for _, part in self._parts)
+        self._slope = 1.0 if is_exact else fitted_slope(self._samples(work))
 
-    def of(self, residual: Bits) -> Floats:
-        """For shots that the graph can explain, as its `residual` gives them."""
-        gaps = np.full(len(residual), self._cap)
-        for detectors, searches in self._parts:
-            shots, copies = _distinct(residual.take(detectors, axis=1))
-            gaps = np.minimum(gaps, np.min([search.gaps(shots) for search in searches], axis=0)[copies])
-        return np.maximum(gaps, 0)  # PyMatching rounds its weights
+    def of(self, detections: Bits) -> Floats:
+        """For shots that the graph can explain."""
+        chosen, gaps = self._chosen(detections), np.full(len(detections), np.inf)
+        for own, part in self._parts:
+            answers, copies = _distinct(chosen.take(own, axis=1))
+            gaps = np.minimum(gaps, part.gaps(answers).min(axis=0, initial=np.inf)[copies])
+        return np.minimum(self._slope * gaps, self._cap)
+
+    def _chosen(self, detections: Bits) -> Bits:
+        chosen = np.zeros((len(detections), len(self._graph.ends)), np.uint8)
+        chosen[:, self._graph.links] = self._match(detections)
+        return chosen
+
+    def _samples(self, work: int) -> Iterator[tuple[Floats, Bools]]:
+        """The odds and the outcome of each search, on shots that are the same in every version of numpy."""
+        edges, stream = self._graph.edges, np.random.PCG64(0)
+        shots = min(_SAMPLE_EDGES // work, _SAMPLE_SHOTS)
+        for _ in range(_SAMPLES if shots else 0):
+            truth = stream.random_raw((shots, edges.num_faults)) / 2.0**64 < edges.priors
+            chosen, odds, wrong = self._chosen(edges.checks.apply(truth)), [], []
+            missed = chosen ^ truth ^ (edges.priors > 0.5)
+            for own, part in self._parts:
+                odds += list(part.gaps(chosen.take(own, axis=1)))
+                wrong += [missed[:, own[search.flips]].sum(axis=1) % 2 == 1 for search in part.searches]
+            yield np.ravel(odds), np.ravel(wrong)
+
+
+class _Part:
+    """A connected part of the graph. `flips` is (edges, observables)."""
+
+    def __init__(self, edges: _Edges, flips: qc.BinaryMatrix) -> None:
+        detectors = np.unique(edges.ends[edges.ends >= 0])
+        edges = edges._replace(ends=np.where(edges.ends < 0, -1, np.searchsorted(detectors, edges.ends)))
+        supports = dict.fromkeys(tuple(row) for row in flips.T.supports() if row)
+        searches = [_Search(edges, np.isin(np.arange(flips.shape[0]), row)) for row in supports]
+        self.searches = [search for search in searches if search.has_rivals]
+        nodes = len(detectors) + bool((edges.ends < 0).any())
+        self.has_loops = len(edges.ends) > nodes  # besides the one that changes the class
+        classes, (edge, observable) = np.zeros(flips.shape[0], np.uint64), flips.entries()
+        np.bitwise_xor.at(classes, edge, np.random.PCG64(0).random_raw(flips.shape[1])[observable])
+        self._cycles = Cycles(edges.ends, edges.weights, classes)
+
+    def gaps(self, chosen: Bits) -> Floats:
+        """(searches, rows of edges)."""
+        rivals = [self._cycles.weigh(search.rivals(chosen)) for search in self.searches]
+        return np.reshape(rivals, (-1, len(chosen))) - self._cycles.weigh(chosen)
 
 
 class _Search:
     """For one observable in one connected part. The last node stands for the boundary that flips it."""
 
     def __init__(self, edges: _Edges, flips: Bools) -> None:
-        self._nodes = nodes = int(edges.ends.max()) + 2
+        nodes = int(edges.ends.max()) + 2
         flips, is_inner = _moved_outward(edges, flips), edges.ends[:, 1] >= 0
         self._two_sided = bool(flips[~is_inner].any() and not flips[~is_inner].all())
-        on_seam, on_side = flips & is_inner, flips & ~is_inner & self._two_sided
-        self.seam = edges.take(on_seam)
-        self._seam_checks = _incidence(self.seam.ends, nodes)
-
-        # The whole part, which says how often the side is reached, and which edges of the seam are used.
-        rows = np.where(on_seam, np.cumsum(on_seam), 0)
-        marked = np.flatnonzero(on_seam | on_side)
-        shape = len(self.seam.ends) + 1, len(flips)
-        marks = csc_matrix((np.ones(len(marked), np.uint8), (rows[marked], marked)), shape)
-        self._whole = _matcher(edges.take(edges.is_link), nodes, marks[:, edges.is_link])
+        self.flips, self._on_seam = flips, flips & is_inner
+        self.seam = edges.take(self._on_seam)
+        self.has_rivals = self._two_sided or bool(self._on_seam.any())
 
         ends = edges.ends.copy()
-        ends[on_side, 1] = nodes - 1
-        rest = edges._replace(ends=ends).take(~on_seam)
-        self._cut = _matcher(rest, nodes, csc_matrix((1, len(rest.ends)), dtype=np.uint8))
+        ends[flips & ~is_inner & self._two_sided, 1] = nodes - 1
+        rest = edges._replace(ends=ends).take(~self._on_seam)
+        edge, side = np.nonzero((ends >= 0) & ~self._on_seam[:, None])
+        self._checks = qc.BinaryMatrix.from_entries(ends[edge, side], edge, (nodes, len(ends)))
+        self._weighing = _matcher(rest, nodes, csc_matrix((1, len(rest.ends)), dtype=np.uint8))
+        self._tracing = _matcher(rest, nodes, identity(len(ends), np.uint8, "csc")[:, ~self._on_seam])
 
-    def gaps(self, detections: Bits) -> Floats:
-        others = np.full(len(detections), np.inf)
-        if not self._two_sided and not len(self.seam.ends):
-            return others
-        shots = np.pad(detections, [(0, 0), (0, 1)])
-        marks, lightest = self._whole.decode_batch(shots, return_weights=True)
-        used = marks[:, 1:]
-        if used.any():
-            shots ^= (used @ self._seam_checks.T) & 1
-        if self._two_sided:
-            shots[:, -1] = 1 - marks[:, 0]
-            others = self._cut.decode_batch(shots, return_weights=True)[1]
-            shots[:, -1] ^= 1
-        for ends, weight, was_used in zip(self.seam.ends, self.seam.weights, used.T, strict=True):
-            shots[:, ends] ^= 1
-            rest = self._cut.decode_batch(shots, return_weights=True)[1]
-            others = np.minimum(others, rest + np.where(was_used, -weight, weight))
-            shots[:, ends] ^= 1
-        return others + used @ self.seam.weights - lightest
+    def rivals(self, chosen: Bits) -> Bits:
+        """For each row of edges, the lightest that explain the same shot and differ in the observable."""
+        shots, used = self._checks.apply(chosen), chosen[:, self._on_seam]
+        change = self._best_change(shots, used)
+        rows = np.flatnonzero(change >= 0)
+        shots[change < 0, -1] ^= 1
+        shots[rows[:, None], self.seam.ends[change[rows]]] ^= 1
+        used[rows, change[rows]] ^= 1
+        rivals: Bits = self._tracing.decode_batch(shots)
+        rivals[:, self._on_seam] = used
+        return rivals
+
+    def _best_change(self, shots: Bits, used: Bits) -> Numbers:
+        """For each shot, the edge of the seam to flip, or -1 for the boundary's node."""
+        best, least = np.full(len(shots), -1), np.full(len(shots), np.inf)
+        if self._two_sided and len(self.seam.ends):
+            least = self._weight_with(shots, np.array([-1]))
+        for edge, (ends, weight) in enumerate(zip(self.seam.ends, self.seam.weights, strict=True)):
+            total = self._weight_with(shots, ends) + np.where(used[:, edge], -weight, weight)
+            best[total < least], least = edge, np.minimum(least, total)
+        return best
+
+    def _weight_with(self, shots: Bits, nodes: Numbers) -> Floats:
+        """Of the lightest matching, once these nodes are flipped."""
+        flipped = shots.copy()
+        flipped[:, nodes] ^= 1
+        return self._weighing.decode_batch(flipped, return_weights=True)[1]
 
 
 def _moved_outward(edges: _Edges, flips: Bools) -> Bools:

@@ -15,11 +15,13 @@ from qeccat_osd.exact import Exact, is_small
 from qeccat_osd.first import Answers
 from qeccat_osd.runs import Style
 from qeccat_osd.settings import OSDSettings
+from qeccat_osd.shorts import LANES
 from qeccat_osd.solve import new_search, new_work, solve
 from qeccat_osd.state import Shots
 from qeccat_osd.stretches import Stretches, no_explanation
 
 _CHOSEN_BYTES = 1 << 23  # of corrections, held at once
+_LONG_BYTES, _LONG_SHOTS = 1 << 25, 256  # the same for a long run, where each window and tile costs a call
 
 
 class CompiledBPOSD(CompiledBP):
@@ -29,7 +31,8 @@ class CompiledBPOSD(CompiledBP):
         super().__init__(faults, settings)
         self._settings, self._model = settings, new_model(faults.checks, self.weights)
         self._search = new_search(self._model, settings.osd_method, settings.osd_order)
-        self._step = max(_CHOSEN_BYTES // (faults.num_faults + 1), 64)
+        width = faults.num_faults + 1
+        self._step = max(_CHOSEN_BYTES // width, min(_LONG_BYTES // width, _LONG_SHOTS), 64) // LANES * LANES
 
     def answer_shots(
         self, syndromes: Bits, shots: Numbers, observables: qc.BinaryMatrix | None, answers: Bits

@@ -67,13 +67,20 @@ class Stretches:
             if len(doubtful := np.flatnonzero(self._doubts(answers).sum(axis=1) > engine.bar)):
                 chosen[doubtful] = engine.review(chosen[doubtful])
             return chosen
-        heights = peaks(self._doubts(answers), self._length, self._bar)
-        for tile, doubtful in zip(self._centred, map(np.flatnonzero, heights.T), strict=True):
-            if len(doubtful):
-                given = np.array([chosen[shot].take(tile.faults) for shot in doubtful])
-                shot, fault = np.divmod(np.flatnonzero(given != tile.engine.review(given)), len(tile.faults))
-                chosen[doubtful[shot], tile.faults[fault]] ^= 1
+        self._review_tiles(chosen, *np.nonzero(peaks(self._doubts(answers), self._length, self._bar)))
         return chosen
+
+    def _review_tiles(self, chosen: Bits, shots: Numbers, places: Numbers) -> None:
+        """Each shot's tiles in their order. Those of different shots share a call if they share an engine."""
+        calls: dict[tuple[int, Engine], list[tuple[int, Numbers]]] = {}
+        turns = np.arange(len(shots)) - np.searchsorted(shots, shots)
+        for turn, shot, place in sorted(zip(turns.tolist(), shots.tolist(), places.tolist(), strict=True)):
+            tile = self._centred[place]
+            calls.setdefault((turn, tile.engine), []).append((shot, tile.faults))
+        for (_, engine), tiles in calls.items():
+            given = np.array([chosen[shot].take(faults) for shot, faults in tiles])
+            for (shot, faults), changed in zip(tiles, given != engine.review(given), strict=True):
+                chosen[shot, faults[changed]] ^= 1
 
     def weigh(self, chosen: Bits) -> Floats:
         """The log odds of the class of each set of faults against the next."""

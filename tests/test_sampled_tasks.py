@@ -105,6 +105,11 @@ def test_rules_are_part_of_a_point_and_survive_workers_and_resuming(small):
     assert counts(qc.run(alone.experiment, out="a", workers=1)) == counts(alone)
 
 
+def test_only_counts_that_rest_on_a_confidence_carry_a_revision():
+    assert "revision" in qc.configure("postselect", {"min_confidence": 0}).identity
+    assert "revision" not in qc.configure("postselect", {"detectors": [0]}).identity
+
+
 def test_a_point_whose_every_shot_is_discarded_has_no_rate(small, cli):
     settings = ["code.distance=41", "noise.p=0.4", "postselect.detectors=all", "plot.enabled=true"]
     answer = cli("run", small, "--out", "out", "--workers", 1, *(f"--set={each}" for each in settings))

@@ -20,10 +20,7 @@ from qeccat_osd.state import (
 )
 
 _BITS = 64 * WORDS
-_FEWEST_SHARED, _MOST_SHARED = (
-    7,
-    32,
-)  # words for the pivots outside the solution, before rounding up to a block
+_FEWEST_SHARED, _MOST_SHARED = 7, 32  # words for the pivots outside the solution, before rounding to blocks
 _DEAREST = 2**31 - 1
 _GRADES, _GRADE = 256, 2**17  # a grade is an eighth of a unit of log-odds
 

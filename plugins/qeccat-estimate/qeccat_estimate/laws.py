@@ -21,6 +21,7 @@ _FAINTEST = 1e-300  # stands in for no noise, whose logarithm is not finite
 _CURVE_POINTS = 25
 _UNSEEN = 1e-10  # per cycle: where a law whose data are not known is surely beyond them
 _ROUGH = 0.3  # scatter, in ln rate, past which a law is said to miss its points
+_FLOOR_POWER = 5  # at low noise BP+OSD fails on about so many rare faults, even at distance 22
 
 
 @attrs.frozen(kw_only=True)
@@ -90,6 +91,11 @@ class Law:
         distances = self.fit.ranges.get("distance")
         return (distances[0] + 1) // 2 if distances and self.fit.model == "power-law" else math.inf
 
+    @property
+    def _shallowest(self) -> float:
+        """BP+OSD fails on lighter sets of faults than the distance would let it."""
+        return min(self._steepest - max(self._steepest / 4, 1), _FLOOR_POWER)
+
     def _log_rate(self, strength: ArrayLike, values: Mapping[str, ArrayLike]) -> Array:
         def at(noise: ArrayLike) -> Array:
             place = {self.fit.variable: noise, **values}
@@ -102,9 +108,8 @@ class Law:
         if self._steepest == math.inf:
             return at(noise)
         edge = np.maximum(noise, self.fit.ranges[self.fit.variable][0])
-        # The band allows one power more, as just below the data heavier failures still count. It allows a
-        # quarter less, or at least one, as BP+OSD fails on lighter sets than the distance would let it.
-        doubt = max(self._steepest / 4, 1) if self.shift > 0 else 1
+        # The band allows one power more, as just below the data heavier failures still count.
+        doubt = self._steepest - self._shallowest if self.shift > 0 else 1
         power = self._steepest - doubt * self.shift / Z95
         return np.maximum(at(noise), at(edge) + power * np.log(noise / edge))
 

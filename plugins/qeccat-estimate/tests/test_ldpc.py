@@ -2,9 +2,11 @@
 
 import math
 
+import attrs
 import pytest
 
 import qeccat_core as qc
+from qeccat_estimate.architectures.ldpc_laws import carried_laws
 
 TINY = {"name": "custom", "logical_qubits": 100, "cnots": 1}
 
@@ -37,6 +39,31 @@ def test_there_is_always_a_machine_or_a_cause(run, photons):
             assert row.infeasible.term in ("phase flips", "bit flips")
         elif row.rate_source != "published":
             assert row.phase_flip_interval[0] <= row.phase_flip_error <= row.phase_flip_interval[1]
+
+
+@pytest.mark.parametrize(
+    "photons, ratio, low, high", [(11, 1e-4, 2.0e-10, 7.1e-10), (11, 1e-5, 4.0e-16, 2.5e-15)]
+)
+def test_the_carried_band_holds_what_splitting_measures_at_distance_22(photons, ratio, low, high):
+    law = carried_laws()[22]
+    band = [attrs.evolve(law, shift=shift).rate(ratio, mean_photons=photons) for shift in (-1.96, 1.96)]
+    assert band[0] < low < high < band[1]
+
+
+@pytest.mark.parametrize(
+    "distance, noise, is_warned",
+    [
+        (22, {}, True),
+        (22, {"mean_photons": 11}, True),
+        (22, {"mean_photons": 19, "kappa_ratio": 3e-5}, True),
+        (22, {"mean_photons": 11, "kappa_ratio": 1e-4}, False),
+        (9, {}, False),
+    ],
+)
+def test_an_extrapolation_to_low_noise_warns_of_the_decoders_floor(estimate, distance, noise, is_warned):
+    code = {"name": "ldpc-cat", "distance": distance}
+    row = estimate(algorithm=TINY, architecture="ldpc-cat", code=code, noise={"name": "cat", **noise})
+    assert row.status == "feasible" and any("error floor" in text for text in row.warnings) == is_warned
 
 
 @pytest.mark.parametrize(

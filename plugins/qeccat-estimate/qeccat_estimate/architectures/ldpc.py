@@ -74,6 +74,7 @@ class LdpcCat:
                 else ldpc_laws.point_notes(cats)
             )
             fit += Notes(assumptions=(_DOUBTED,) * _is_doubted(owners[option])).about_fit()
+            fit += ldpc_laws.floor_notes(owners[option], cats)
             return fit + cats.notes(workload, _STEPS, n) + _layout_notes(d)
 
         advice = cats.advice(members[-1].law or REPETITION_LAW)

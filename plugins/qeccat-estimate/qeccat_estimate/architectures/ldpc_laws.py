@@ -35,6 +35,7 @@ _FIT = Law.published(
     mean_photons=_FIT_PHOTONS,
 )
 THRESHOLD = 1 / 1613  # where that fit stops falling with the distance
+_FLOOR_RATIO = 1e-4  # down to which it agrees with splitting
 
 
 class Member(NamedTuple):
@@ -118,3 +119,16 @@ def point_notes(cats: Cats) -> Notes:
         fit={"source": PUBLISHED, "label": RUIZ, "formula": formula, "decades": None},
     )
     return notes.citing(RUIZ).about_fit()
+
+
+def floor_notes(member: Member, cats: Cats) -> Notes:
+    """What examples/periodic_memory_rare.toml shows of every extrapolation of the largest member."""
+    lowest = member.law.fit.ranges[member.law.fit.variable][0] if member.law else math.inf
+    if member.distance != PUBLISHED_DISTANCE or not 0 < cats.kappa_ratio < min(lowest, _FLOOR_RATIO):
+        return Notes()
+    warning = (
+        "the rate assumes a decoder without an error floor: at kappa_ratio = 1e-5, splitting finds that a "
+        "quick BP+OSD fails this code over 10,000 times as often as the published fit says, "
+        "so measure it with your own decoder"
+    )
+    return Notes(warnings=(warning,)).about_fit()

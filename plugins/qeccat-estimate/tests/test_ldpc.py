@@ -42,7 +42,8 @@ def test_there_is_always_a_machine_or_a_cause(run, photons):
 
 
 @pytest.mark.parametrize(
-    "photons, ratio, low, high", [(11, 1e-4, 2.0e-10, 7.1e-10), (11, 1e-5, 4.0e-16, 2.5e-15)]
+    "photons, ratio, low, high",
+    [(11, 1e-4, 2.0e-10, 7.1e-10), (11, 1e-5, 4.0e-16, 2.5e-15), (21, 1e-5, 4.4e-16, 3.9e-15)],
 )
 def test_the_carried_band_holds_what_splitting_measures_at_distance_22(photons, ratio, low, high):
     law = carried_laws()[22]

@@ -128,7 +128,7 @@ def floor_notes(member: Member, cats: Cats) -> Notes:
         return Notes()
     warning = (
         "the rate assumes a decoder without an error floor: at kappa_ratio = 1e-5, splitting finds that a "
-        "quick BP+OSD fails this code over 10,000 times as often as the published fit says, "
+        "quick BP+OSD fails this code thousands of times as often as the published figures say, "
         "so measure it with your own decoder"
     )
     return Notes(warnings=(warning,)).about_fit()

@@ -1,4 +1,4 @@
-"""What numba lacks: blocks of `WORDS` 64-bit words in vector registers."""
+"""What numba lacks: blocks of `WORDS` 64-bit words in vector registers, and a prefetch."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -79,3 +79,17 @@ def weigh(context: object, bits: Type, prices: Type) -> Typed:
         return call("llvm.vector.reduce.add", ir.IntType(64), products)
 
     return types.int64(_block, _block), emit
+
+
+@intrinsic
+def prefetch(context: object, array: Type, index: Type) -> Typed:
+    """Ask for the cache line of `array[index]`, without waiting for it. Kept for programs that import it."""
+
+    def emit(context: BaseContext, builder: Builder, signature: Signature, args: list[Value]) -> None:
+        item = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        address, number = builder.bitcast(item, ir.IntType(8).as_pointer()), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", (), kind)
+        builder.call(function, [address, number(0), number(3), number(1)])  # to read, to keep, data
+
+    return types.void(array, types.intp), emit

@@ -39,7 +39,7 @@ class Postselection:
     @property
     def revision(self) -> int:
         """Counts that other ways of computing the confidence gave are left aside."""
-        return int(self.min_confidence is not None)
+        return 0 if self.min_confidence is None else 2
 
     @property
     def is_empty(self) -> bool:

@@ -17,7 +17,7 @@ import qeccat_stim
 
 PRESETS = "fast", "accurate", "best"
 YARDSTICK = "ldpc, order 0"
-BLOCK, TURNS = 1000, 10
+BLOCK, TURNS, FILLED = 1000, 10, 50
 
 
 def colour(distance=7, p=0.003):
@@ -155,19 +155,29 @@ def draw(results, path):
 
 
 def confidence(options, name):
-    faults = PROBLEMS[name]()
-    detections, flips = faults.sample(options.shots, 8001)
+    """Weighs the first shots, and the later ones that fail; those count in the bins that the first fill."""
+    faults, weighed = PROBLEMS[name](), min(options.weighed, options.shots)
+    detections, flips = faults.sample(weighed, 8001)
     decoder = qc.create("decoder", "bp-osd", preset="accurate").compile(faults)
     decoder.assess(detections[:16])
     seconds, (predicted, odds) = cases.timed(decoder.assess, detections)
-    failed, edges = (predicted != flips).any(axis=1), [-np.inf, 1, 2, 4, 6, 9, 14, np.inf]
+    failed, edges = (predicted != flips).any(axis=1), [-np.inf, 2, 4, 6, 9, 12, np.inf]
     left = failed[np.argsort(odds)[len(odds) // 50 :]].sum()
-    print(f"{name}: {seconds * 1e3:.3g} ms; {failed.sum()} of {len(odds)} fail, {left} after discarding 2%")
+    print(f"{name}: {seconds * 1e3:.3g} ms; {failed.sum()} of {weighed} fail, {left} after discarding 2%")
+    of_failures = odds[failed].tolist()
+    for start in range(weighed, options.shots, BLOCK):
+        detections, flips = faults.sample(min(BLOCK, options.shots - start), 8001 + start)
+        of_failures += decoder.confidence(
+            detections[(decoder.decode(detections) != flips).any(axis=1)]
+        ).tolist()
     for low, high in zip(edges, edges[1:], strict=False):
         inside = (low < odds) & (odds <= high)
-        expected = np.exp(-np.logaddexp(0, odds[inside])).sum()
+        shots, count = weighed, failed[inside].sum()
+        if inside.sum() >= FILLED:
+            shots, count = options.shots, sum(low < each <= high for each in of_failures)
+        expected = np.exp(-np.logaddexp(0, odds[inside])).sum() * shots / weighed
         print(
-            f"  {low} to {high}: {inside.sum()} shots, {failed[inside].sum()} fail, {expected:.2g} predicted"
+            f"  {low} to {high}: of {shots} shots {count} fail, and {expected:.3g} are predicted", flush=True
         )
 
 
@@ -211,6 +221,7 @@ if __name__ == "__main__":
     parser.add_argument("part", choices=parts)
     parser.add_argument("problems", nargs="+", choices=PROBLEMS)
     parser.add_argument("--shots", type=int, default=10_000)
+    parser.add_argument("--weighed", type=int, default=10_000, help="of the shots, for confidence")
     parser.add_argument("--seconds", type=float, default=600, help="for each of our decoders")
     parser.add_argument("--peer-seconds", type=float, default=60, help="for each peer; 0 leaves them out")
     parser.add_argument("--presets", nargs="+", choices=PRESETS, default=PRESETS, help="for growth")

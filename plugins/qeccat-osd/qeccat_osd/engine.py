@@ -22,8 +22,9 @@ _FREE, _FORCED = Style(scaling=0.9, iterations=7), Style(scaling=1.0, iterations
 _PATIENT = Style(scaling=1.0, iterations=30)  # finds classes that every short run misses
 _THOROUGH = 128  # runs; a longer review can afford patient ones, and walks
 _CONVERGING = 0.25
-_WEIGHING_RUNS, _WEIGHING_VOTES = 64, 12
-_SWEEP_EACH, _LONGEST_SWEEP = 8, 128  # runs for each observable, half of them forced; and in all
+_WEIGHING_VOTES = 12
+_SWEEP_EACH = 8  # runs for each observable, half of them forced
+_SHORTEST_SWEEP, _LONGEST_SWEEP = 64, 128  # and in all
 _WARY_SHARE = 0.15  # of the shots, the most doubtful: where a near class can hide from the first runs
 
 FirstPass = Callable[[Bits], Answers]
@@ -107,11 +108,11 @@ class Engine:
     def weigh(self, answers: Bits) -> Floats:
         """For each set of faults, the log odds of its class against the likeliest other that is found."""
         observables = self._faults.num_observables
-        sweep = min(_SWEEP_EACH * observables, _LONGEST_SWEEP)
+        sweep = min(max(_SWEEP_EACH * observables, _SHORTEST_SWEEP), _LONGEST_SWEEP)
         effort = Effort(
             styles=(_FREE, _FORCED),
             search=self._descent,
-            runs=max(self._recipe.runs, _WEIGHING_RUNS, sweep),
+            runs=max(self._recipe.runs, sweep),
             votes=_WEIGHING_VOTES,
             weigh=True,
             walk=self._is_thorough,

@@ -159,7 +159,8 @@ def _file(model: Faults, pool: Pool, source: int) -> None:
             break
         if pool.classes[slot] == pool.classes[source]:
             _exchange(model, pool, slot, source)
-            return
+            worst = slot  # they may still differ, by groups that keep the class only together
+            break
         if slot and pool.weights[slot] > pool.weights[worst]:
             worst = slot
     if pool.sizes[worst] < 0 or pool.weights[source] < pool.weights[worst]:

@@ -5,6 +5,8 @@ import pytest
 
 import qeccat_core as qc
 from qeccat_osd import BPOSD
+from qeccat_osd.pool import NEW, admit, flip, new_pool
+from qeccat_osd.tables import new_tables
 
 SETTINGS = [{}, {"osd_order": 0, "schedule": "flooding"}, {"preset": "fast"}, {"preset": "best"}]
 
@@ -59,3 +61,15 @@ def test_a_class_with_no_rival_is_certain_and_an_unseen_fault_is_a_rival(size):
     assert BPOSD().compile(certain).confidence(shot) == np.inf
     unseen = qc.FaultModel(checks, np.ones((1, size + 1)), [0.1] * size + [0.03])
     assert BPOSD().compile(unseen).confidence(shot) == pytest.approx(np.log(97 / 3), abs=1e-4)
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_a_class_keeps_the_lighter_of_two_solutions_that_lie_apart(order):
+    """Each of two undetectable pairs of faults flips the observable, so neither side can be taken alone."""
+    checks = [[1, 1, 0, 0], [0, 0, 1, 1]]
+    tables = new_tables(qc.FaultModel(checks, [[1, 0, 1, 0]], [0.1, 0.1, 0.001, 0.001]))
+    pool = new_pool(2, 4)
+    for solution in ([], *([2 * pair, 2 * pair + 1] for pair in order)):
+        flip(tables.faults, pool, -1, np.array(solution, np.uint32), NEW)
+        admit(tables.faults, pool)
+    assert sorted(pool.faults[1, : pool.sizes[1]]) == [0, 1]

@@ -122,13 +122,13 @@ def point_notes(cats: Cats) -> Notes:
 
 
 def floor_notes(member: Member, cats: Cats) -> Notes:
-    """What examples/periodic_memory_rare.toml shows of every extrapolation of the largest member."""
+    """What splitting shows of every extrapolation of the largest member."""
     lowest = member.law.fit.ranges[member.law.fit.variable][0] if member.law else math.inf
     if member.distance != PUBLISHED_DISTANCE or not 0 < cats.kappa_ratio < min(lowest, _FLOOR_RATIO):
         return Notes()
     warning = (
         "the rate assumes a decoder without an error floor: at kappa_ratio = 1e-5, splitting finds that a "
         "quick BP+OSD fails this code thousands of times as often as the published figures say, "
-        "so measure it with your own decoder"
+        "and the paper's decoder about a hundred times or more, so measure it with your own decoder"
     )
     return Notes(warnings=(warning,)).about_fit()
